@@ -1,0 +1,59 @@
+# make demo    record the wasteful example, print its findings and open the debugger
+# make test    run every check
+# make clean   remove what those two made
+
+PYTHON ?= python3
+BIN := .venv/bin
+DEMO_TRACE := build/demo.gltrace
+
+# Debian packages, a list for each purpose. `make packages-NAME` installs what NAME_PACKAGES lacks.
+# glfw's wheel loads the X11 and GLX libraries on the last line when it opens a window.
+demo_PACKAGES := gcc libc6-dev binutils \
+	libegl1 libegl-mesa0 libgles1 libgles2 libgl1-mesa-dri libopengl0 \
+	libgl1 libglx0 libx11-6 libx11-xcb1 libxcursor1 libxext6 libxi6 libxinerama1 libxrandr2 libxrender1
+test_PACKAGES := $(demo_PACKAGES) g++ libegl-dev libgles-dev libgl-dev libglx-dev libx11-dev \
+	xvfb xauth tmux glmark2-es2-x11 mesa-utils apitrace
+conformance_PACKAGES := $(test_PACKAGES) piglit
+bench_PACKAGES := $(test_PACKAGES) renderdoccmd
+PACKAGE_TARGETS := $(addprefix packages-,demo test conformance bench)
+
+.PHONY: demo test clean $(PACKAGE_TARGETS)
+.NOTPARALLEL:
+
+demo: packages-demo .venv/demo.stamp
+	@mkdir -p build
+	@rm -f $(DEMO_TRACE)
+	$(BIN)/gltrace run -o $(DEMO_TRACE) -- examples/wasteful.py
+	$(BIN)/gltrace lint $(DEMO_TRACE) || [ $$? -eq 1 ]
+	@if [ -t 0 ] && [ -t 1 ]; then $(BIN)/gltrace view $(DEMO_TRACE); \
+	else echo "To step through it, run this on a terminal: $(BIN)/gltrace view $(DEMO_TRACE)"; fi
+
+test: packages-test .venv/test.stamp
+	$(BIN)/python -m gltrace.api.build
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy --strict gltrace rules tui
+	$(BIN)/lint-imports
+	$(BIN)/pytest -n auto
+
+clean:
+	rm -rf .venv build dist gltrace/native/built *.egg-info .*_cache .hypothesis
+	find . -name __pycache__ -type d -prune -exec rm -rf {} +
+
+$(PACKAGE_TARGETS): packages-%:
+	@sh .ci/install-packages $($*_PACKAGES)
+
+.venv/created.stamp:
+	@sh .ci/make-venv "$(PYTHON)"
+	@touch $@
+
+# The demo has no build tools of its own, so pip compiles the C parts again when their sources change.
+NATIVE_SOURCES := $(wildcard gltrace/api/*.py gltrace/api/tables/* gltrace/api/templates/* gltrace/native/*/*.[ch])
+
+.venv/demo.stamp: pyproject.toml .venv/created.stamp $(NATIVE_SOURCES)
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e .
+	@touch $@
+
+.venv/test.stamp: pyproject.toml .venv/created.stamp
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e '.[dev]'
+	@touch $@ .venv/demo.stamp

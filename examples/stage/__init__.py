@@ -1,0 +1,24 @@
+"""What wasteful.py and mended.py share: the window, the meshes, the textures, the shaders and the motion.
+
+PyOpenGL reads its settings once, when a GL module is first imported, so they are chosen here, and the
+other modules take `gl` from this one.
+"""
+
+import os
+
+import glfw
+import OpenGL
+
+# Left on, PyOpenGL follows every call with glGetError, which `gltrace lint` reports as query-in-loop.
+OpenGL.ERROR_CHECKING = False
+
+glfw.ERROR_REPORTING = "ignore"
+HAS_DISPLAY = bool(glfw.init())
+glfw.ERROR_REPORTING = "warn"
+if not HAS_DISPLAY:
+    # PyOpenGL 3 would look for the current context in GLX alone.
+    os.environ.setdefault("PYOPENGL_PLATFORM", "egl")
+
+from OpenGL import GLES3 as gl  # noqa: E402
+
+__all__ = ["HAS_DISPLAY", "gl"]
