@@ -19,6 +19,13 @@ if not HAS_DISPLAY:
     # PyOpenGL 3 would look for the current context in GLX alone.
     os.environ.setdefault("PYOPENGL_PLATFORM", "egl")
 
-from OpenGL import GLES3 as gl  # noqa: E402
+import OpenGL.error  # noqa: E402
 
-__all__ = ["HAS_DISPLAY", "gl"]
+if OpenGL.error._ErrorChecker is None:
+    # With checking off, the ES modules of PyOpenGL 3.1.9 still call this as they are imported.
+    OpenGL.error._ErrorChecker = lambda *_: None
+
+from OpenGL import GLES3 as gl  # noqa: E402
+from OpenGL.raw.GLES2.VERSION import GLES2_2_0 as raw_gl  # noqa: E402
+
+__all__ = ["HAS_DISPLAY", "gl", "raw_gl"]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from . import gl, patterns, shaders, shapes
+from . import gl, patterns, raw_gl, shaders, shapes
 from .maths import Floats, look_at, orthographic, perspective, place, unit
 
 SHADOW_SIZE = 512
@@ -51,7 +51,8 @@ def new_texture(internal_format: int, size: tuple[int, int], levels: int = 1) ->
 def new_pattern(pixels: patterns.Pixels) -> int:
     size = (patterns.SIZE, patterns.SIZE)
     texture = new_texture(gl.GL_RGBA8, size, levels=patterns.SIZE.bit_length())
-    gl.glTexSubImage2D(gl.GL_TEXTURE_2D, 0, 0, 0, *size, gl.GL_RGBA, gl.GL_UNSIGNED_BYTE, pixels)
+    # The wrapped function would set GL_UNPACK_ALIGNMENT again before every upload.
+    raw_gl.glTexSubImage2D(gl.GL_TEXTURE_2D, 0, 0, 0, *size, gl.GL_RGBA, gl.GL_UNSIGNED_BYTE, pixels)
     gl.glGenerateMipmap(gl.GL_TEXTURE_2D)
     return texture
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import glfw
 from PIL import Image
 
-from . import HAS_DISPLAY, gl
+from . import HAS_DISPLAY, gl, raw_gl
 
 WIDTH, HEIGHT = 480, 320
 
@@ -114,7 +114,7 @@ class Window:
     def save(self, path: Path) -> None:
         width, height = self.size
         pixels = (ctypes.c_ubyte * (width * height * 4))()
-        gl.glReadPixels(0, 0, width, height, gl.GL_RGBA, gl.GL_UNSIGNED_BYTE, pixels)
+        raw_gl.glReadPixels(0, 0, width, height, gl.GL_RGBA, gl.GL_UNSIGNED_BYTE, pixels)
         picture = Image.frombytes("RGBA", self.size, bytes(pixels)).convert("RGB")
         try:
             picture.transpose(Image.Transpose.FLIP_TOP_BOTTOM).save(path, "PNG")
