@@ -21,8 +21,8 @@ if not HAS_DISPLAY:
 
 import OpenGL.error  # noqa: E402
 
-if OpenGL.error._ErrorChecker is None:
-    # With checking off, the ES modules of PyOpenGL 3.1.9 still call this as they are imported.
+if OpenGL.__version__.startswith("3.") and OpenGL.error._ErrorChecker is None:
+    # With checking off, the ES modules of PyOpenGL 3 still call this as they are imported.
     OpenGL.error._ErrorChecker = lambda *_: None
 
 from OpenGL import GLES3 as gl  # noqa: E402
