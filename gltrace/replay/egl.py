@@ -1,0 +1,123 @@
+"""EGL without a window system."""
+
+import ctypes
+from collections.abc import Callable, Iterator, Mapping
+from ctypes import CFUNCTYPE, byref, c_char_p, c_int, c_uint, c_void_p
+from functools import cache
+from typing import Any
+
+from gltrace.api.catalog import enum_values
+from gltrace.errors import ReplayError
+
+PACKAGES = "libegl1, libgles2 and libgl1-mesa-dri"
+
+# The result, then the arguments: integer, unsigned, pointer, string, void.
+_TYPES: dict[str, Any] = {"i": c_int, "u": c_uint, "p": c_void_p, "s": c_char_p, "v": None}
+_PROTOTYPES = {
+    "eglBindAPI": "u:u",
+    "eglBindTexImage": "u:ppi",
+    "eglChooseConfig": "u:pppip",
+    "eglCreateContext": "p:pppp",
+    "eglCreateImageKHR": "p:ppupp",
+    "eglCreatePbufferSurface": "p:ppp",
+    "eglDestroyContext": "u:pp",
+    "eglDestroyImageKHR": "u:pp",
+    "eglDestroySurface": "u:pp",
+    "eglGetConfigAttrib": "u:ppip",
+    "eglGetDisplay": "p:p",
+    "eglGetPlatformDisplayEXT": "p:upp",
+    "eglInitialize": "u:ppp",
+    "eglQueryDevicesEXT": "u:ipp",
+    "eglQueryString": "s:pi",
+    "eglReleaseTexImage": "u:ppi",
+    "glBindAttribLocation": "v:uus",
+    "glFinish": "v:",
+    "glGetAttribLocation": "i:us",
+    "glGetProgramInfoLog": "v:uipp",
+    "glGetProgramiv": "v:uup",
+    "glGetAttachedShaders": "v:uipp",
+    "glGetShaderInfoLog": "v:uipp",
+    "glGetString": "s:u",
+    "glGetUniformBlockIndex": "u:us",
+    "glGetUniformLocation": "i:us",
+    "glLinkProgram": "v:u",
+}
+
+
+def egl_enum(name: str) -> int:
+    return enum_values()[f"EGL_{name}"]
+
+
+def attribute_list(attributes: Mapping[str, int]) -> "ctypes.Array[c_int]":
+    values = [number for name, value in attributes.items() for number in (egl_enum(name), value)]
+    return (c_int * (len(values) + 1))(*values, egl_enum("NONE"))
+
+
+class Functions:
+    """The driver's EGL and GL functions, as attributes."""
+
+    def __init__(self) -> None:
+        try:
+            self._library = ctypes.CDLL("libEGL.so.1")
+        except OSError:
+            raise ReplayError(f"replay needs EGL, which this machine lacks: install the packages {PACKAGES}") from None
+        self._get_address = CFUNCTYPE(c_void_p, c_char_p)(("eglGetProcAddress", self._library))
+
+    def address(self, name: str) -> int:
+        """Zero if there is none. That there is one does not mean that the context supports it."""
+        if found := self._get_address(name.encode()):
+            return int(found)
+        try:  # Before EGL 1.5, eglGetProcAddress need not find core functions.
+            library = self._library if name.startswith("egl") else ctypes.CDLL("libGLESv2.so.2")
+            return ctypes.cast(library[name], c_void_p).value or 0
+        except (OSError, AttributeError):
+            return 0
+
+    def __getattr__(self, name: str) -> Callable[..., Any]:
+        if name not in _PROTOTYPES:
+            raise AttributeError(name)
+        if not (address := self.address(name)):
+            raise ReplayError(f"this driver has no {name}: replay on Mesa, from the packages {PACKAGES}")
+        function = CFUNCTYPE(*(_TYPES[code] for code in _PROTOTYPES[name].replace(":", "")))(address)
+        setattr(self, name, function)
+        return function
+
+
+def _candidates(egl: Functions) -> Iterator[int | None]:
+    offered = (egl.eglQueryString(None, egl_enum("EXTENSIONS")) or b"").split()
+    if b"EGL_MESA_platform_surfaceless" in offered:
+        yield egl.eglGetPlatformDisplayEXT(egl_enum("PLATFORM_SURFACELESS_MESA"), None, None)
+    if b"EGL_EXT_platform_device" in offered:
+        devices, count = (c_void_p * 16)(), c_int()
+        egl.eglQueryDevicesEXT(len(devices), devices, byref(count))
+        for device in devices[: count.value]:
+            yield egl.eglGetPlatformDisplayEXT(egl_enum("PLATFORM_DEVICE_EXT"), device, None)
+    yield egl.eglGetDisplay(None)
+
+
+class Display:
+    def __init__(self, functions: Functions, handle: int) -> None:
+        self.egl = self.gl = functions
+        self.handle = handle
+        self.extensions = frozenset(functions.eglQueryString(handle, egl_enum("EXTENSIONS")).decode().split())
+
+    @staticmethod
+    @cache
+    def open() -> "Display":
+        """EGL has one for the whole process, so it is never terminated."""
+        egl = Functions()
+        for handle in _candidates(egl):
+            if handle and egl.eglInitialize(handle, None, None) and (display := Display(egl, handle)).configs({}):
+                return display
+        raise ReplayError(f"EGL found no OpenGL ES driver that works without a window: install the packages {PACKAGES}")
+
+    def configs(self, wanted: Mapping[str, int]) -> list[int]:
+        always = {"SURFACE_TYPE": egl_enum("PBUFFER_BIT"), "RENDERABLE_TYPE": egl_enum("OPENGL_ES2_BIT")}
+        configs, count = (c_void_p * 1024)(), c_int()
+        self.egl.eglChooseConfig(self.handle, attribute_list({**always, **wanted}), configs, len(configs), byref(count))
+        return list(configs[: count.value])
+
+    def config_value(self, config: int, name: str) -> int:
+        value = c_int()
+        self.egl.eglGetConfigAttrib(self.handle, config, egl_enum(name), byref(value))
+        return value.value

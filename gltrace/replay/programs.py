@@ -1,0 +1,67 @@
+"""Makes a freshly linked program answer to the locations that the app was given."""
+
+from ctypes import byref, c_int, c_uint, create_string_buffer
+
+from gltrace.api import gl
+from gltrace.replay.egl import Display, Functions
+from gltrace.replay.executor import Executor
+from gltrace.trace.descriptions import ProgramInfo
+
+
+def _value(driver: Functions, program: int, name: int) -> int:
+    value = c_int()
+    driver.glGetProgramiv(program, name, byref(value))
+    return value.value
+
+
+def _complaint(driver: Functions, program: int) -> str:
+    shaders, count, log = (c_uint * 8)(), c_int(), create_string_buffer(4096)
+    driver.glGetAttachedShaders(program, len(shaders), byref(count), shaders)
+    logs = [(driver.glGetShaderInfoLog, shader) for shader in shaders[: count.value]]
+    for read, name in (*logs, (driver.glGetProgramInfoLog, program)):
+        read(name, len(log), None, log)
+        for line in log.value.decode(errors="replace").splitlines():
+            if "error" in line.lower():
+                return line.strip()
+    return "it gives no reason" if count.value else "a program binary works only on the driver that made it"
+
+
+def _force_attributes(driver: Functions, program: int, recorded: ProgramInfo) -> bool:
+    """Vertex array state is set before any program is known, so it is the program that must give way."""
+    wanted = {attribute.name.encode(): attribute.location for attribute in recorded.attributes if attribute.location >= 0}
+
+    def agree() -> bool:
+        linked = _value(driver, program, gl.LINK_STATUS)
+        return bool(linked) and all(driver.glGetAttribLocation(program, name) in (at, -1) for name, at in wanted.items())
+
+    if agree():
+        return True
+    if _value(driver, program, gl.ATTACHED_SHADERS):
+        for name, location in wanted.items():
+            driver.glBindAttribLocation(program, location, name)
+        driver.glLinkProgram(program)
+    return agree()
+
+
+def match_program(executor: Executor, display: Display, name: int, recorded: ProgramInfo) -> None:
+    driver, program = display.gl, executor.real_name(executor.current_context, "program", name)
+    if not program or not recorded.linked:
+        return
+    if not _force_attributes(driver, program, recorded):
+        if not _value(driver, program, gl.LINK_STATUS):
+            executor.report(f"program {name} does not link on this driver: {_complaint(driver, program)}")
+            return
+        executor.report(f"program {name} has its attributes at other locations on this driver")
+    locations = {
+        location: driver.glGetUniformLocation(
+            program, (f"{uniform.name.removesuffix('[0]')}[{element}]" if element else uniform.name).encode()
+        )
+        for uniform in recorded.uniforms
+        for element, location in enumerate(uniform.locations)
+        if location >= 0
+    }
+    blocks = {
+        index: driver.glGetUniformBlockIndex(program, block.name.encode())
+        for index, block in enumerate(recorded.uniform_blocks)
+    }
+    executor.set_interface(program, locations, blocks)

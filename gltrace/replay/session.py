@@ -1,0 +1,168 @@
+"""Executes a trace, forward, in this process. A driver may crash, so that should be a worker process."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Self
+
+from gltrace.replay.contexts import Contexts, Current
+from gltrace.replay.egl import Display
+from gltrace.replay.executor import Executor, Halt, SkipMask
+from gltrace.replay.functions import choose_function
+from gltrace.replay.programs import match_program
+from gltrace.replay.results import Problem, Readbacks, Results
+from gltrace.trace.call import Call, as_bytes
+from gltrace.trace.descriptions import ContextInfo, ImageInfo, ProgramInfo, SurfaceInfo, parse
+
+if TYPE_CHECKING:
+    from gltrace.trace.reader import Trace
+
+
+class Session:
+    """Between runs, the last call's context is current, and may be inspected. Put back any state that you change.
+
+    `on_present(surface, call)` is called at each swap, with that surface as framebuffer 0 for drawing and reading.
+    """
+
+    def __init__(
+        self,
+        trace: "Trace",
+        *,
+        on_present: Callable[[SurfaceInfo, int], None] | None = None,
+        check_readbacks: bool = False,
+        collect_errors: bool = False,
+    ) -> None:
+        self.trace = trace
+        self.on_present = on_present
+        self.check_readbacks = check_readbacks
+        self.collect_errors = collect_errors
+        self.display = Display.open()
+        self._handlers: dict[str, Callable[[Call], None]] = {
+            "@context": lambda e: self._contexts.describe(parse(as_bytes(e["description"]), ContextInfo)),
+            "@context_destroyed": lambda e: self._contexts.destroy(e["id"]),
+            "@share_group_destroyed": lambda e: self._contexts.destroy_share_group(e["id"]),
+            "@surface": lambda e: self._contexts.update_surface(parse(as_bytes(e["description"]), SurfaceInfo)),
+            "@surface_destroyed": lambda e: self._contexts.destroy_surface(e["id"]),
+            "@bind": self._bind,
+            "@present": self._present,
+            "@program": self._program,
+            "@image": lambda e: self._contexts.add_image(e["handle"], parse(as_bytes(e["description"]), ImageInfo)),
+            "@image_destroyed": lambda e: self._contexts.destroy_image(e["handle"]),
+            "eglMakeCurrent": self._note_surface_handle,
+            "eglBindTexImage": self._bind_texture,
+            "eglReleaseTexImage": self._bind_texture,
+        } | dict.fromkeys(("eglClientWaitSync", "eglClientWaitSyncKHR", "eglWaitClient", "eglWaitGL"), self._wait)
+        self._start()
+
+    def _start(self) -> None:
+        self._results = results = Results()
+        self._executor = Executor(
+            self.trace,
+            self.display,
+            results,
+            handed_back=self._handlers,
+            choose=lambda function, context: choose_function(function, self._contexts.info(context), self.display),
+        )
+        self._contexts = Contexts(self.display, self._executor)
+        self._unfinished = sorted(self.trace.unfinished, reverse=True)
+        self._handle_being_bound: dict[int, int] = {}  # by thread
+        self._surface_of_handle: dict[int, int] = {}
+
+    @property
+    def position(self) -> int:
+        """The number of the next call to execute."""
+        return self._executor.position
+
+    @property
+    def current(self) -> Current | None:
+        """None before the first context, and once the current one has been destroyed."""
+        return self._contexts.current
+
+    @property
+    def problems(self) -> list[Problem]:
+        """Ways in which this replay may differ from what the app did."""
+        return list(self._results.problems.values())
+
+    @property
+    def readbacks(self) -> Readbacks:
+        return self._results.readbacks
+
+    @property
+    def errors(self) -> dict[int, int]:
+        """The driver's error by call number, with `collect_errors`."""
+        return self._results.errors
+
+    def run_until(self, stop: int, skip: SkipMask | None = None) -> None:
+        """Executes the calls before `stop`. `skip[n]` switches call n off; the mask may be shorter than the trace."""
+        if stop < self.position:
+            raise ValueError(f"call {stop} has been executed already: restart first")
+        self._executor.configure(check_readbacks=self.check_readbacks, collect_errors=self.collect_errors)
+        while self._unfinished and self._unfinished[-1] < stop:
+            # The app died in it, or was killed while it waited there.
+            unfinished = self._unfinished.pop()
+            self._run(unfinished, skip, 0)
+            self._run(unfinished + 1, b"\1", unfinished)
+        self._run(stop, skip, 0)
+        self._executor.switch(self._executor.last_context)
+
+    def _run(self, stop: int, skip: SkipMask | None, first_in_mask: int) -> None:
+        while self._executor.run(stop, skip, first_in_mask) is Halt.HANDED_BACK:
+            record = self._executor.handed_back()
+            self._handlers[record.name](record)
+
+    def make_current(self, context: int) -> bool:
+        """With the surfaces that the app last gave it. False if there is no such context now."""
+        return self._executor.switch(context)
+
+    def real_name(self, kind: str, recorded: int) -> int:
+        """This driver's name for the current context's "texture", "vertex array" or the like. Zero if it has none."""
+        return self._executor.real_name(self._executor.current_context, kind, recorded)
+
+    def real_location(self, program: int, location: int) -> int:
+        """This driver's location for a recorded program's recorded uniform location."""
+        return self._executor.real_location(self.real_name("program", program), location)
+
+    def restart(self) -> None:
+        """Back to before the first call, with no problems, read-backs or errors."""
+        self.close()
+        self._start()
+
+    def close(self) -> None:
+        self._contexts.close()
+        self._executor.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def _bind(self, event: Call) -> None:
+        if handle := self._handle_being_bound.pop(event.thread, 0):
+            self._surface_of_handle[handle] = event["draw"]
+        self._contexts.bind(event["context"], event["draw"], event["read"])
+
+    def _present(self, event: Call) -> None:
+        # A swap holds the app back, and some apps count on that before they write to a mapping again.
+        self._wait(event)
+        if self.on_present:
+            with self._contexts.showing(event["surface"], event.context) as surface:
+                if surface:
+                    self.on_present(surface, self._executor.call)
+
+    def _program(self, event: Call) -> None:
+        if self.make_current(event.context):
+            recorded = parse(as_bytes(event["description"]), ProgramInfo)
+            match_program(self._executor, self.display, event["program"], recorded)
+
+    def _wait(self, record: Call) -> None:
+        if self.make_current(record.context):
+            self.display.gl.glFinish()
+
+    def _note_surface_handle(self, call: Call) -> None:
+        """Events name a surface by its id, but eglBindTexImage by its handle."""
+        if call.result:
+            self._handle_being_bound[call.thread] = call["draw"]
+
+    def _bind_texture(self, call: Call) -> None:
+        if call.result and self.make_current(call.context):
+            surface = self._surface_of_handle.get(call["surface"], 0)
+            self._contexts.use_as_texture(surface, bind=call.name == "eglBindTexImage")

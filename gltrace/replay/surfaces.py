@@ -1,0 +1,68 @@
+"""A pbuffer stands for each of the app's surfaces."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+
+from gltrace.errors import ReplayError
+from gltrace.replay.egl import Display, attribute_list, egl_enum
+from gltrace.trace.descriptions import SurfaceInfo
+
+_SIZES = ("RED_SIZE", "GREEN_SIZE", "BLUE_SIZE", "ALPHA_SIZE", "DEPTH_SIZE", "STENCIL_SIZE", "SAMPLES")
+Sizes = tuple[int, ...]
+
+
+@dataclass
+class Surface:
+    info: SurfaceInfo
+    handle: int
+    config: int
+
+
+def _describe(sizes: Sizes) -> str:
+    return "R{}G{}B{}A{}, depth {}, stencil {}, {} samples".format(*sizes)
+
+
+@cache
+def _closest_config(display: Display, wanted: Sizes, floating: bool) -> tuple[int, Sizes]:
+    floats = {"COLOR_COMPONENT_TYPE_EXT": egl_enum("COLOR_COMPONENT_TYPE_FLOAT_EXT")}
+    configs = (display.configs(floats) if floating else []) or display.configs({})
+    offers = [(config, tuple(display.config_value(config, name) for name in _SIZES)) for config in configs]
+
+    def distance(offer: tuple[int, Sizes]) -> tuple[int, int, int]:
+        # A buffer that is missing, or that should be, changes a picture more than one of another precision.
+        pairs = list(zip(wanted, offer[1], strict=True))
+        return (
+            sum(bool(want) and not have for want, have in pairs),
+            sum(bool(have) and not want for want, have in pairs),
+            sum(have - want if have >= want else 4 * (want - have) for want, have in pairs),
+        )
+
+    return min(offers, key=distance)
+
+
+def create_surface(display: Display, info: SurfaceInfo, report: Callable[[str], None]) -> Surface:
+    wanted = (info.red, info.green, info.blue, info.alpha, info.depth, info.stencil, info.samples)
+    config, sizes = _closest_config(display, wanted, info.floating)
+    if sizes != wanted:
+        report(f"this driver has no surface with {_describe(wanted)}; one with {_describe(sizes)} stands for it")
+    limits = [display.config_value(config, f"MAX_PBUFFER_{side}") for side in ("WIDTH", "HEIGHT")]
+    size = {"WIDTH": max(1, info.width), "HEIGHT": max(1, info.height)}
+    wishes: dict[str, dict[str, int]] = {}
+    if info.srgb:
+        wishes["be sRGB"] = {"GL_COLORSPACE": egl_enum("GL_COLORSPACE_SRGB")}
+    if info.texture_format:
+        wishes["serve as a texture"] = {
+            "TEXTURE_FORMAT": info.texture_format,
+            "TEXTURE_TARGET": egl_enum("TEXTURE_2D"),
+            "MIPMAP_TEXTURE": info.mipmap_texture,
+        }
+    # Mesa gives 4096 as its limit whatever it can do, and checks a size only when it comes to allocate.
+    while max(size.values()) <= max(*limits, 16384):
+        attributes = size | {name: value for wish in wishes.values() for name, value in wish.items()}
+        if handle := display.egl.eglCreatePbufferSurface(display.handle, config, attribute_list(attributes)):
+            return Surface(info, handle, config)
+        if not wishes:
+            break
+        report(f"a surface cannot {wishes.popitem()[0]} on this driver")
+    raise ReplayError(f"this driver cannot make a surface of {info.width}x{info.height}: record with a smaller one")
