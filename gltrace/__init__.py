@@ -1,0 +1,1 @@
+"""Record, lint, replay and debug OpenGL ES programs."""

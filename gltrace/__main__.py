@@ -1,0 +1,3 @@
+from gltrace.cli.main import main
+
+main()

@@ -1,0 +1,83 @@
+"""Generates and compiles the native libraries. In a checkout: `python -m gltrace.api.build`."""
+
+import fcntl
+import os
+import shlex
+import shutil
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from gltrace.api import generate
+from gltrace.api.generate import NATIVE
+from gltrace.errors import GltraceError
+from gltrace.native import BUILT
+
+_FLAGS = [
+    *("-std=gnu11", "-O2", "-fPIC", "-fvisibility=hidden", "-fno-strict-aliasing", "-D_GNU_SOURCE"),
+    *("-Wall", "-Wextra", "-Wno-unused-parameter", "-Werror=implicit-function-declaration"),
+]
+# Each library's folders of hand-written C, and its generated files.
+_LIBRARIES = {
+    "libgltrace_shim.so": (("common", "shim"), ("driver.c", "entry_points.c", "wrappers*.c")),
+    "libgltrace_executor.so": (("common", "executor"), ("driver.c", "execute.c")),
+    "libgltrace_decoder.so": (("decoder",), ()),
+}
+
+
+def _compiler() -> list[str]:
+    command = shlex.split(os.environ.get("CC", "cc"))
+    if not command or not shutil.which(command[0]):
+        raise GltraceError("building gltrace needs a C compiler: install the packages gcc and libc6-dev")
+    return [*command, *_FLAGS, *shlex.split(os.environ.get("CFLAGS", ""))]
+
+
+def _make(target: Path, inputs: list[Path], command: list[str]) -> None:
+    if target.exists() and all(path.stat().st_mtime_ns <= target.stat().st_mtime_ns for path in inputs):
+        return
+    # A running app may have the old library mapped.
+    temporary = target.with_name(target.name + ".new")
+    if subprocess.run([*command, "-o", str(temporary)], check=False).returncode:
+        raise GltraceError(f"could not compile {target.name}: are the packages gcc and libc6-dev installed?")
+    temporary.replace(target)
+
+
+def build(output: Path, work: Path) -> None:
+    """Puts the libraries and the catalog in `output`, and everything else in `work`."""
+    compiler = _compiler()
+    output.mkdir(parents=True, exist_ok=True)
+    work.mkdir(parents=True, exist_ok=True)
+
+    def object_file(source: Path) -> Path:
+        return work / f"{source.parent.name}_{source.stem}.o"
+
+    def compile_source(source: Path) -> None:
+        folders = ("common", "shim", "executor") if source.parent == work else ("common", source.parent.name)
+        headers = [*work.glob("*.h"), *(path for name in folders for path in (NATIVE / name).glob("*.h"))]
+        _make(object_file(source), [source, *headers], [*compiler, f"-I{NATIVE}", f"-I{work}", "-c", str(source)])
+
+    with (work / "lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        generate.write_catalog(output)
+        generate.write_sources(work)
+        sources = {
+            library: [path for folder in folders for path in sorted((NATIVE / folder).glob("*.c"))]
+            + [path for pattern in generated for path in sorted(work.glob(pattern))]
+            for library, (folders, generated) in _LIBRARIES.items()
+            if "executor" not in folders or (NATIVE / "executor" / "executor.h").exists()
+        }
+        largest_first = sorted(set().union(*sources.values()), key=lambda path: -path.stat().st_size)
+        with ThreadPoolExecutor(os.cpu_count()) as pool:
+            list(pool.map(compile_source, largest_first))
+        for library, paths in sources.items():
+            objects = [object_file(path) for path in paths]
+            link = [*compiler, "-shared", "-Wl,-Bsymbolic", *map(str, objects), "-ldl", "-lpthread"]
+            _make(output / library, objects, link)
+
+
+if __name__ == "__main__":
+    try:
+        build(BUILT, NATIVE.parents[1] / "build" / "native")
+    except GltraceError as error:
+        sys.exit(str(error))

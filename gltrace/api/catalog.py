@@ -1,0 +1,56 @@
+"""What this build knows of each function and enum, for use at run time."""
+
+from functools import cache
+
+import msgspec
+from msgspec import Struct
+
+from gltrace.api.signature import Signature
+from gltrace.native import built_file
+
+
+class Function(Struct, frozen=True, omit_defaults=True):
+    id: int
+    signature: Signature
+    canonical: str  # the name that all its aliases share
+    traits: frozenset[str] = frozenset()  # see tables/traits.toml
+    versions: tuple[int, ...] = ()  # ES versions that introduced it: 10 and 20 for glClear
+    extensions: tuple[str, ...] = ()
+
+
+class Enums(Struct, frozen=True):
+    by_value: dict[str, dict[int, str]]  # for "gl", "egl" and "glx"
+    by_group: dict[str, dict[int, str]]
+
+
+@cache
+def functions() -> dict[str, Function]:
+    return msgspec.json.decode(built_file("functions.json").read_bytes(), type=dict[str, Function])
+
+
+@cache
+def enums() -> Enums:
+    return msgspec.json.decode(built_file("enums.json").read_bytes(), type=Enums)
+
+
+@cache
+def enum_values() -> dict[str, int]:
+    return msgspec.json.decode(built_file("enum_values.json").read_bytes(), type=dict[str, int])
+
+
+def enum_name(value: int, group: str = "", api: str = "gl") -> str:
+    table = enums()
+    name = table.by_group.get(group, {}).get(value) or table.by_value[api].get(value)
+    return name or (str(value) if value < 0x100 else f"{value:#06x}")
+
+
+def bit_names(value: int, group: str) -> str:
+    names = []
+    for bit, name in enums().by_group.get(group, {}).items():
+        if bit == value:
+            return name
+        if bit.bit_count() == 1 and value & bit:
+            names.append((bit, name))
+    rest = value & ~sum(bit for bit, _ in names)
+    parts = [name for _, name in sorted(names, reverse=True)]
+    return " | ".join([*parts, f"{rest:#x}"] if rest else parts) or "0"

@@ -1,0 +1,72 @@
+"""What the commands share. Like them, it imports nothing heavy until it is used."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from gltrace.files import replacing
+from gltrace.text import printable
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+    from gltrace.trace.reader import Trace
+
+TraceArgument = Annotated[Path, typer.Argument(metavar="TRACE", help="A file made by `gltrace run`.")]
+FramesOption = Annotated[
+    str | None, typer.Option("--frames", metavar="R", help="Only these frames: 7, 3-9, 3-, or a list of those.")
+]
+
+
+class TextOrJson(StrEnum):
+    TEXT = "text"
+    JSON = "json"
+
+
+def say(message: str) -> None:
+    """A message for the person, on standard error."""
+    print(f"gltrace: {printable(message)}", file=sys.stderr, flush=True)
+
+
+def console() -> "Console":
+    """For results. It takes no markup, so text from a trace stays text."""
+    from rich.console import Console
+
+    return Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
+
+
+def open_trace(path: Path) -> "Trace":
+    """Opens it, and passes on what it lacks."""
+    from gltrace.trace.reader import Trace
+
+    trace = Trace(path)
+    for warning in trace.warnings:
+        say(f"{path}: {warning}")
+    return trace
+
+
+def write_output(text: str, path: Path | None) -> None:
+    if path is None:
+        sys.stdout.write(text)
+        return
+    with replacing(path) as partial:
+        partial.write_text(text, encoding="utf-8", errors="backslashreplace")
+
+
+@contextmanager
+def progress(activity: str) -> Iterator[Callable[[int, int], None]]:
+    """Gives a function of (done, total). It draws a bar only on a terminal."""
+    if not sys.stderr.isatty():
+        yield lambda done, total: None
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task(activity, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)

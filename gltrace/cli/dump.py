@@ -1,0 +1,36 @@
+import re
+import sys
+from enum import StrEnum
+from typing import Annotated
+
+import typer
+
+from gltrace.cli._common import FramesOption, TraceArgument, open_trace
+from gltrace.errors import GltraceError
+from gltrace.ranges import Ranges
+
+
+class Format(StrEnum):
+    TEXT = "text"
+    JSONL = "jsonl"
+
+
+def command(
+    path: TraceArgument,
+    frames: FramesOption = None,
+    calls: Annotated[str | None, typer.Option(metavar="R", help="Only these calls.")] = None,
+    grep: Annotated[str | None, typer.Option(metavar="REGEX", help="Only calls whose text matches.")] = None,
+    output_format: Annotated[Format, typer.Option("--format")] = Format.TEXT,
+) -> None:
+    """Print a trace's calls."""
+    from gltrace.trace.listing import Listing, selected_spans
+
+    try:
+        pattern = None if grep is None else re.compile(grep)
+    except re.error as error:
+        raise GltraceError(f"--grep {grep!r} is not a regular expression: {error}") from None
+    with open_trace(path) as trace:
+        listing = Listing(trace, pattern)
+        lines = listing.json_lines if output_format is Format.JSONL else listing.text_lines
+        for span in selected_spans(trace, Ranges.parse(frames), Ranges.parse(calls)):
+            sys.stdout.writelines(lines(span))

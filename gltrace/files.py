@@ -1,0 +1,32 @@
+"""Writing output so that a failure never leaves half a file in place of a good one."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from gltrace.errors import GltraceError
+
+
+def cannot_write(path: Path, error: OSError) -> GltraceError:
+    return GltraceError(f"cannot write {path}: {error.strerror or error}; choose another place or make room")
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Gives a path to write, which becomes `path` if all goes well."""
+    try:
+        if path.exists() and not path.is_file():  # such as /dev/stdout
+            yield path
+            return
+        target = path.resolve()
+        partial = target.with_name(f".gltrace-{os.getpid()}-{id(path):x}{target.suffix}")
+        try:
+            yield partial
+            partial.replace(target)
+        finally:
+            partial.unlink(missing_ok=True)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise cannot_write(path, error) from None

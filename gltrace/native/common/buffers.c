@@ -1,0 +1,171 @@
+/* Follows buffer bindings and mappings, and reads index buffers back. */
+#include <stdlib.h>
+
+#include "common/record.h"
+#include "common/sizes.h"
+
+struct buffer_copy {
+    int64_t size;
+    uint8_t data[];
+};
+
+static struct buffer_copy *copy_of(struct share_group *group, GLuint buffer) {
+    return (struct buffer_copy *)(uintptr_t)table_get(&group->copies, 0, buffer);
+}
+
+static void replace_copy(struct share_group *group, GLuint buffer, int64_t size) {
+    struct buffer_copy *old = copy_of(group, buffer);
+    struct buffer_copy *copy = size > 0 && size <= MAX_ITEM_BYTES ? calloc(1, sizeof *copy + size) : NULL;
+    if (copy) copy->size = size;
+    if (old || copy) free(table_set(&group->copies, 0, buffer, (uintptr_t)copy) ? old : copy);
+}
+
+void update_buffer_copy(struct share_group *group, GLuint buffer, int64_t offset, const void *data, int64_t size) {
+    struct buffer_copy *copy = copy_of(group, buffer);
+    if (copy && data && offset >= 0 && size > 0 && offset <= copy->size - size)
+        memcpy(copy->data + offset, data, readable_bytes(data, size));
+}
+
+struct mapping *find_mapping(struct share_group *group, GLuint buffer) {
+    struct mapping *mapping = group->mappings;
+    while (mapping && mapping->buffer != buffer) mapping = mapping->next;
+    return mapping;
+}
+
+void forget_mapping(struct share_group *group, GLuint buffer) {
+    for (struct mapping **link = &group->mappings; *link; link = &(*link)->next) {
+        struct mapping *mapping = *link;
+        if (mapping->buffer != buffer) continue;
+        *link = mapping->next;
+        group->persistent_mappings -= !!(mapping->access & GL_MAP_PERSISTENT_BIT_EXT);
+        free(mapping->recorded);
+        free(mapping);
+        return;
+    }
+}
+
+void track_glMapBufferRange(struct context *context, GLenum target, GLintptr offset, GLsizeiptr length,
+                            GLbitfield access, void *result) {
+    GLuint buffer = result ? bound_buffer(context, target) : 0;
+    struct mapping *mapping = buffer ? malloc(sizeof *mapping) : NULL;
+    if (!mapping) return;
+    struct share_group *group = context->shared;
+    pthread_mutex_lock(&group->lock);
+    forget_mapping(group, buffer);
+    *mapping = (struct mapping){group->mappings, buffer, access, result, offset, length, NULL};
+    group->mappings = mapping;
+    group->persistent_mappings += !!(access & GL_MAP_PERSISTENT_BIT_EXT);
+    pthread_mutex_unlock(&group->lock);
+}
+
+void track_glMapBufferOES(struct context *context, GLenum target, GLenum access, void *result) {
+    if (!result || !context->version) return;
+    GLbitfield bits = access == GL_READ_ONLY ? GL_MAP_READ_BIT : GL_MAP_WRITE_BIT;
+    track_glMapBufferRange(context, target, 0, buffer_parameter(context, target, GL_BUFFER_SIZE), bits, result);
+}
+
+void track_glUnmapBuffer(struct context *context, GLenum target, GLboolean result) {
+    GLuint buffer = bound_buffer(context, target);
+    if (!buffer) return;
+    pthread_mutex_lock(&context->shared->lock);
+    forget_mapping(context->shared, buffer);
+    pthread_mutex_unlock(&context->shared->lock);
+}
+
+void track_glBufferData(struct context *context, GLenum target, GLsizeiptr size, const void *data, GLenum usage) {
+    if (!context->version) return;
+    struct share_group *group = context->shared;
+    pthread_mutex_lock(&group->lock);
+    GLuint buffer = group->mappings || !context->has.read_mapping ? bound_buffer(context, target) : 0;
+    /* New storage unmaps the buffer, unless the call failed. */
+    if (buffer && find_mapping(group, buffer) && !buffer_parameter(context, target, GL_BUFFER_MAPPED))
+        forget_mapping(group, buffer);
+    if (buffer && !context->has.read_mapping && size == buffer_parameter(context, target, GL_BUFFER_SIZE)) {
+        replace_copy(group, buffer, size);
+        update_buffer_copy(group, buffer, 0, data, size);
+    }
+    pthread_mutex_unlock(&group->lock);
+}
+
+void track_glBufferStorageEXT(struct context *context, GLenum target, GLsizeiptr size, const void *data,
+                              GLbitfield flags) {
+    track_glBufferData(context, target, size, data, 0);
+}
+
+void track_glBufferSubData(struct context *context, GLenum target, GLintptr offset, GLsizeiptr size,
+                           const void *data) {
+    if (!context->version || context->has.read_mapping) return;
+    pthread_mutex_lock(&context->shared->lock);
+    update_buffer_copy(context->shared, bound_buffer(context, target), offset, data, size);
+    pthread_mutex_unlock(&context->shared->lock);
+}
+
+void track_glDeleteBuffers(struct context *context, GLsizei n, const GLuint *buffers) {
+    if (!context->version) return;
+    context->has_index_buffer = false;
+    pthread_mutex_lock(&context->shared->lock);
+    for (GLsizei i = 0; buffers && i < n; i++) {
+        if (buffers[i] == context->array_buffer) context->array_buffer = 0;
+        forget_mapping(context->shared, buffers[i]);
+        replace_copy(context->shared, buffers[i], 0);
+    }
+    pthread_mutex_unlock(&context->shared->lock);
+}
+
+void track_glBindBuffer(struct context *context, GLenum target, GLuint buffer) {
+    if (!context->version) return;
+    if (target == GL_ARRAY_BUFFER) context->array_buffer = buffer;
+    else if (target == GL_ELEMENT_ARRAY_BUFFER) context->has_index_buffer = buffer != 0;
+}
+
+void track_glBindVertexArray(struct context *context, GLuint array) {
+    if (context->version) context->has_index_buffer = false;
+}
+
+void track_glDeleteVertexArrays(struct context *context, GLsizei n, const GLuint *arrays) {
+    track_glBindVertexArray(context, 0);
+}
+
+typedef void (*index_user)(const void *indices, void *user);
+
+static bool read_by_mapping(struct context *context, GLenum target, int64_t offset, int64_t size, index_user use,
+                            void *user) {
+    void *indices = context->gl.MapBufferRange(target, offset, size, GL_MAP_READ_BIT);
+    if (!indices) return false;
+    use(indices, user);
+    context->gl.UnmapBuffer(target);
+    return true;
+}
+
+/* For storage that is mapped for good, or that was made unreadable. */
+static bool read_through_new_buffer(struct context *context, int64_t offset, int64_t size, index_user use,
+                                    void *user) {
+    const struct driver *gl = &context->gl;
+    GLuint previous = bound_buffer(context, GL_COPY_WRITE_BUFFER), scratch;
+    gl->GenBuffers(1, &scratch);
+    gl->BindBuffer(GL_COPY_WRITE_BUFFER, scratch);
+    gl->BufferData(GL_COPY_WRITE_BUFFER, size, NULL, GL_STREAM_READ);
+    gl->CopyBufferSubData(GL_ELEMENT_ARRAY_BUFFER, GL_COPY_WRITE_BUFFER, offset, 0, size);
+    bool read = read_by_mapping(context, GL_COPY_WRITE_BUFFER, 0, size, use, user);
+    gl->BindBuffer(GL_COPY_WRITE_BUFFER, previous);
+    gl->DeleteBuffers(1, &scratch);
+    return read;
+}
+
+bool read_index_buffer(struct context *context, int64_t offset, int64_t size, index_user use, void *user) {
+    const GLenum target = GL_ELEMENT_ARRAY_BUFFER;
+    if (offset < 0 || size <= 0 || offset > buffer_parameter(context, target, GL_BUFFER_SIZE) - size) return false;
+    GLuint buffer = bound_buffer(context, target);
+    pthread_mutex_lock(&context->shared->lock);
+    struct mapping *mapping = find_mapping(context->shared, buffer);
+    bool draw_will_fail = mapping && !(mapping->access & GL_MAP_PERSISTENT_BIT_EXT);
+    struct buffer_copy *copy = copy_of(context->shared, buffer);
+    bool copied = copy && offset <= copy->size - size;
+    if (copied) use(copy->data + offset, user);
+    pthread_mutex_unlock(&context->shared->lock);
+
+    if (copied || draw_will_fail || !context->has.read_mapping) return copied;
+    if (context->has.buffer_storage && buffer_parameter(context, target, GL_BUFFER_IMMUTABLE_STORAGE_EXT))
+        return read_through_new_buffer(context, offset, size, use, user);
+    return read_by_mapping(context, target, offset, size, use, user);
+}

@@ -1,0 +1,64 @@
+/* What the shim and the executor both need to know of a context, and the questions they ask its driver.
+ * Each question is put only where it is legal, so that none raises a GL error. */
+#pragma once
+#include <pthread.h>
+
+#include "api.h"
+#include "common/table.h"
+
+struct mapping {
+    struct mapping *next;
+    GLuint buffer;
+    GLbitfield access;
+    uint8_t *memory;
+    int64_t offset, length;
+    uint8_t *recorded; /* the shim's copy of a persistent mapping, as the trace has it */
+};
+
+struct share_group {
+    uint32_t id, members;
+    pthread_mutex_t lock;
+    struct mapping *mappings;
+    _Atomic int persistent_mappings;
+    struct table copies; /* of buffers, on drivers that cannot read one back */
+};
+
+struct context {
+    uint32_t id;
+    int version; /* 11, 20, 32...; 0 stands for "no context is current" */
+    bool desktop;
+    struct {
+        bool pixel_buffers, unpack_rows, pack_rows, unpack_images, read_mapping, buffer_storage;
+        bool fixed_arrays, generic_arrays, integer_arrays, divisors, matrix_palette, vertex_arrays;
+        bool primitive_restart, es3, es31;
+    } has;
+    int attribute_count, texture_coordinate_count;
+    char *extensions; /* with a space before and after each */
+    struct driver gl;
+    struct share_group *shared;
+
+    /* These let the shim's draws skip their queries. */
+    GLuint array_buffer;
+    bool uses_client_arrays, has_index_buffer;
+};
+
+/* Call once, when the context is first current. */
+void inspect_context(struct context *context, void *(*find)(const char *, void *), void *user);
+bool has_extension(const struct context *context, const char *name);
+GLint get_integer(struct context *context, GLenum name);
+/* Zero also for a target that the context does not have. */
+GLuint bound_buffer(struct context *context, GLenum target);
+GLint buffer_parameter(struct context *context, GLenum target, GLenum name);
+bool is_linked(struct context *context, GLuint program);
+
+struct share_group *share_group_new(uint32_t id);
+void share_group_free(struct share_group *group);
+
+/* These need the share group's lock. */
+struct mapping *find_mapping(struct share_group *group, GLuint buffer);
+void forget_mapping(struct share_group *group, GLuint buffer);
+void update_buffer_copy(struct share_group *group, GLuint buffer, int64_t offset, const void *data, int64_t size);
+
+/* Hands `use` a range of the bound index buffer. False if there is no such range. */
+bool read_index_buffer(struct context *context, int64_t offset, int64_t size,
+                       void (*use)(const void *indices, void *user), void *user);

@@ -1,0 +1,49 @@
+/* The recorder's end of the ring. The app can scribble on shared memory, so nothing in it is trusted. */
+#include "common/ring.h"
+
+EXPORT uint64_t ring_size(void) { return sizeof(struct ring); }
+EXPORT uint32_t ring_reached_frame_limit(struct ring *ring) { return ring->reached_frame_limit; }
+
+static uint64_t waiting(struct ring *ring) {
+    uint64_t size = atomic_load_explicit(&ring->written, memory_order_acquire) - ring->taken;
+    return size > RING_BYTES ? RING_BYTES : size;
+}
+
+/* Takes up to `capacity` bytes, whatever they are part of. */
+EXPORT uint64_t ring_take_bytes(struct ring *ring, uint8_t *out, uint64_t capacity) {
+    uint64_t taken = ring->taken, size = smaller(waiting(ring), capacity);
+    uint64_t start = taken % RING_BYTES, before_wrap = smaller(size, RING_BYTES - start);
+    memcpy(out, ring->data + start, before_wrap);
+    memcpy(out + before_wrap, ring->data, size - before_wrap);
+    atomic_store_explicit(&ring->taken, taken + size, memory_order_release);
+    return size;
+}
+
+/* Takes whole records smaller than `large`. If it stops at any other record, that one's size goes to
+ * `large_size`. */
+EXPORT uint64_t ring_take_records(struct ring *ring, uint8_t *out, uint64_t capacity, uint32_t large,
+                                  int64_t *large_size) {
+    uint64_t taken = ring->taken, available = smaller(waiting(ring), capacity), size = 0;
+    *large_size = -1;
+    while (size + 4 <= available) {
+        uint32_t length = *(const uint32_t *)(ring->data + ((taken + size) % RING_BYTES & ~3u));
+        if (length >= large || length < sizeof(struct record_header) || length % 4) {
+            *large_size = length;
+            break;
+        }
+        if (size + length > available) break;
+        size += length;
+    }
+    return ring_take_bytes(ring, out, size);
+}
+
+enum { NO_CALL, CALL_IN_STREAM, CALL_ONLY_IN_SLOT, NO_SUCH_SLOT };
+
+/* For a process that has ended: the call that a thread was in, as a record without its items. */
+EXPORT int ring_interrupted_call(struct ring *ring, uint32_t index, uint8_t out[sizeof(struct slot)]) {
+    if (index >= RING_SLOTS) return NO_SUCH_SLOT;
+    struct slot *slot = &ring->slots[index];
+    if (slot->record_end == SLOT_IDLE) return NO_CALL;
+    memcpy(out, &slot->header, sizeof slot->header + sizeof slot->scalars);
+    return slot->record_end <= ring->written ? CALL_IN_STREAM : CALL_ONLY_IN_SLOT;
+}

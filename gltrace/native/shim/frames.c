@@ -1,0 +1,49 @@
+/* Marks the ends of frames, and ends the app at `--frames`. */
+#include <time.h>
+#include <unistd.h>
+
+#include "shim/window.h"
+
+_Atomic uint8_t work_since;
+
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+static struct {
+    uint64_t frames, unswapped_frames;
+    enum frame_cause last_cause;
+} count;
+
+void reset_frames_after_fork(void) {
+    lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
+    memset(&count, 0, sizeof count);
+}
+
+static void end_app(void) {
+    flush_python_output();
+    fflush(stdout);
+    fflush(stderr);
+    lock_stream();
+    if (ring) ring->reached_frame_limit = true;
+    /* The app's exit handlers do not expect to run in the middle of a swap. */
+    _exit(0);
+}
+
+void end_frame(struct thread *thread, enum frame_cause cause) {
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    bool unswapped = cause == FRAME_UNSWAPPED, at_limit = false;
+    pthread_mutex_lock(&lock);
+    if (!unswapped || !count.frames) {
+        /* glFinish then glReadPixels, or `--frame-end` then a swap, is one end and not two. */
+        bool idle = !(atomic_fetch_and(&work_since, ~SINCE_FRAME) & SINCE_FRAME);
+        bool continues = idle && (unswapped ? count.unswapped_frames > 0
+                                            : cause == FRAME_SWAP && count.last_cause == FRAME_REQUESTED);
+        uint64_t *counter = unswapped ? &count.unswapped_frames : &count.frames;
+        *counter += !continues;
+        count.last_cause = cause;
+        EVENT(thread, frame, cause, continues, now.tv_sec * UINT64_C(1000000000) + now.tv_nsec);
+        /* An app with a window will swap, however often it finishes while it loads. */
+        at_limit = settings.frame_limit && *counter >= settings.frame_limit && !(unswapped && has_window());
+    }
+    pthread_mutex_unlock(&lock);
+    if (at_limit) end_app();
+}

@@ -1,0 +1,142 @@
+/* The app's end of the ring. The shim keeps no descriptor open, so the app may close them all. */
+#include <errno.h>
+#include <fcntl.h>
+#include <sched.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
+#include <sys/socket.h>
+#include <sys/syscall.h>
+#include <sys/un.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "shim/shim.h"
+
+struct ring *ring;
+_Atomic bool recording_stopped;
+
+static struct {
+    _Alignas(64) _Atomic bool locked;
+    uint64_t position, room_until;
+} stream;
+
+static int open_socket(int flags) {
+    struct sockaddr_un address = {.sun_family = AF_UNIX};
+    size_t length = strlen(settings.socket);
+    memcpy(address.sun_path + 1, settings.socket, length);
+    int connection = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC | flags, 0), result = -1;
+    socklen_t size = offsetof(struct sockaddr_un, sun_path) + 1 + length;
+    while (connection >= 0 && (result = connect(connection, &address, size)) && errno == EINTR) {}
+    if (!result) return connection;
+    int cause = errno;
+    if (connection >= 0) close(connection);
+    errno = cause;
+    return -1;
+}
+
+static bool send_descriptor(int connection, int descriptor) {
+    union {
+        struct cmsghdr header;
+        char bytes[CMSG_SPACE(sizeof descriptor)];
+    } control = {.header = {.cmsg_len = CMSG_LEN(sizeof descriptor), .cmsg_level = SOL_SOCKET, .cmsg_type = SCM_RIGHTS}};
+    memcpy(CMSG_DATA(&control.header), &descriptor, sizeof descriptor);
+    struct msghdr message = {.msg_iov = &(struct iovec){"R", 1}, .msg_iovlen = 1,
+                             .msg_control = &control, .msg_controllen = sizeof control};
+    return sendmsg(connection, &message, MSG_NOSIGNAL) == 1;
+}
+
+/* A memfd would count against the app's file-size limit, and growing past that is a fatal signal. */
+static bool may_make_ring(void) {
+    struct rlimit limit;
+    return getrlimit(RLIMIT_FSIZE, &limit) || limit.rlim_cur >= sizeof(struct ring);
+}
+
+bool connect_to_recorder(void) {
+    int connection = open_socket(0);
+    int memory = connection >= 0 && may_make_ring() ? memfd_create("gltrace", MFD_CLOEXEC | MFD_ALLOW_SEALING) : -1;
+    if (memory >= 0 && !ftruncate(memory, sizeof *ring)) {
+        fcntl(memory, F_ADD_SEALS, F_SEAL_SHRINK);
+        void *mapped = mmap(NULL, sizeof *ring, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_POPULATE, memory, 0);
+        if (mapped != MAP_FAILED && send_descriptor(connection, memory)) ring = mapped;
+        else if (mapped != MAP_FAILED) munmap(mapped, sizeof *ring);
+    }
+    if (memory >= 0) close(memory);
+    if (connection >= 0) close(connection);
+    if (!ring) recording_stopped = true;
+    return ring;
+}
+
+void forget_recorder(void) {
+    if (ring) munmap(ring, sizeof *ring);
+    ring = NULL;
+    stream.locked = false;
+    stream.position = stream.room_until = 0;
+}
+
+/* Not nanosleep, at which a cancelled thread would die holding the lock. */
+static void pause_briefly(void) { syscall(SYS_nanosleep, &(struct timespec){.tv_nsec = 100000}, NULL); }
+
+static NOINLINE void wait_for_lock(void) {
+    int saved_errno = errno;
+    for (int attempt = 0; stream.locked || atomic_exchange_explicit(&stream.locked, true, memory_order_acquire);
+         attempt++) {
+        if (attempt < 20) sched_yield();
+        else pause_briefly();
+    }
+    errno = saved_errno;
+}
+
+void lock_stream(void) {
+    if (UNLIKELY(atomic_exchange_explicit(&stream.locked, true, memory_order_acquire))) wait_for_lock();
+}
+
+void unlock_stream(void) {
+    if (ring) atomic_store_explicit(&ring->written, stream.position, memory_order_release);
+    atomic_store_explicit(&stream.locked, false, memory_order_release);
+}
+
+static bool recorder_is_gone(void) {
+    int cancellation;
+    pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancellation);
+    int connection = open_socket(SOCK_NONBLOCK);
+    bool gone = connection < 0 && errno == ECONNREFUSED;
+    if (connection >= 0) close(connection);
+    pthread_setcancelstate(cancellation, NULL);
+    return gone;
+}
+
+/* Calls are never dropped: the app waits for as long as the recorder lives. */
+static bool wait_for_room(void) {
+    if (!ring) return false;
+    int saved_errno = errno;
+    atomic_store_explicit(&ring->written, stream.position, memory_order_release);
+    for (unsigned attempt = 1; !recording_stopped; attempt++) {
+        uint64_t free_until = atomic_load_explicit(&ring->taken, memory_order_acquire) + RING_BYTES;
+        stream.room_until = smaller(free_until, (stream.position / RING_BYTES + 1) * RING_BYTES);
+        if (stream.room_until > stream.position) break;
+        if (attempt % 1000 == 0 && recorder_is_gone()) recording_stopped = true;
+        pause_briefly();
+    }
+    errno = saved_errno;
+    return !recording_stopped;
+}
+
+uint64_t stream_position(void) { return stream.position; }
+
+uint8_t *stream_room(size_t size) {
+    return stream.position + size <= stream.room_until ? ring->data + stream.position % RING_BYTES : NULL;
+}
+
+void stream_advance(size_t size) { stream.position += size; }
+
+void stream_write(const void *data, size_t size) {
+    while (size && (stream.position < stream.room_until || wait_for_room())) {
+        size_t piece = smaller(smaller(size, RING_BYTES / 8), stream.room_until - stream.position);
+        memcpy(ring->data + stream.position % RING_BYTES, data, piece);
+        stream.position += piece;
+        data = (const uint8_t *)data + piece;
+        size -= piece;
+        /* Lets the recorder work on a large record while the rest is copied. */
+        if (size) atomic_store_explicit(&ring->written, stream.position, memory_order_release);
+    }
+}

@@ -1,0 +1,1 @@
+"""The trace file: reading, writing and importing."""

@@ -1,0 +1,122 @@
+"""One record of a trace, decoded."""
+
+import struct
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Final
+
+from gltrace.api import catalog
+from gltrace.api.signature import STRUCT_CODES, Signature
+
+
+class Offset(int):
+    """A pointer argument that was an offset into a bound buffer."""
+
+
+class Omitted:
+    """A pointer argument whose data was not recorded."""
+
+    def __repr__(self) -> str:
+        return "<not recorded>"
+
+
+OMITTED: Final = Omitted()
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Blob:
+    """Large data, read from the file only when asked for."""
+
+    position: int
+    size: int
+    load: Callable[[int, int], bytes]
+
+    def __len__(self) -> int:
+        return self.size
+
+    def __bytes__(self) -> bytes:
+        return self.load(self.position, self.size)
+
+    def __eq__(self, other: object) -> bool:
+        # Equal contents are stored once, so they have one position.
+        return isinstance(other, Blob) and other.position == self.position
+
+    def __hash__(self) -> int:
+        return self.position
+
+    def __deepcopy__(self, memo: object) -> "Blob":
+        return self
+
+
+Data = bytes | Blob | Offset | Omitted | None
+
+
+def as_bytes(data: Data) -> bytes:
+    """Empty where there are none."""
+    return bytes(data) if isinstance(data, bytes | Blob) else b""
+
+
+def as_text(data: Data) -> str:
+    return as_bytes(data).decode(errors="replace")
+
+
+def as_numbers(data: Data, element: str) -> tuple[Any, ...]:
+    """`element` is a type such as "u32" or "f32"."""
+    raw, code = as_bytes(data), STRUCT_CODES[element]
+    return struct.unpack_from(f"<{len(raw) // struct.calcsize(code)}{code}", raw)
+
+
+def as_texts(data: Data) -> list[bytes | None]:
+    """The strings of glShaderSource and its like."""
+    raw, at = as_bytes(data), 0
+    texts: list[bytes | None] = []
+    while at + 4 <= len(raw):
+        length = int.from_bytes(raw[at : at + 4], "little")
+        at += 4
+        texts.append(None if length == 0xFFFFFFFF else raw[at : at + length])
+        at += len(texts[-1] or b"")
+    return texts
+
+
+class FunctionKind:
+    """A function of one trace: its recorded signature, and what this release knows of it."""
+
+    __slots__ = ("canonical", "id", "is_event", "known", "name", "positions", "signature", "traits")
+
+    def __init__(self, number: int, signature: Signature) -> None:
+        known = catalog.functions().get(signature.name)
+        if known and known.signature.layout != signature.layout:
+            known = None
+        self.id = number
+        self.signature = signature
+        self.name = signature.name
+        self.is_event = signature.is_event
+        self.known = known
+        # One that this release does not understand must not pass for one that it does.
+        self.canonical = known.canonical if known else f"unknown {signature.name}"
+        self.traits = known.traits if known else frozenset()
+        self.positions = {parameter.name: at for at, parameter in enumerate(signature.parameters)}
+
+    def __deepcopy__(self, memo: object) -> "FunctionKind":
+        return self
+
+
+@dataclass(slots=True)
+class Call:
+    """One of the app's calls, or an event. An event has the number of the next call."""
+
+    number: int
+    frame: int
+    function: FunctionKind
+    args: tuple[Any, ...]  # numbers, and `Data` for pointers
+    result: Any
+    thread: int
+    context: int  # 0 when none was current
+    site: int
+
+    @property
+    def name(self) -> str:
+        return self.function.name
+
+    def __getitem__(self, parameter: str) -> Any:
+        return self.args[self.function.positions[parameter]]

@@ -1,0 +1,149 @@
+"""The JSON documents inside a trace. Unknown keys are ignored, so a later release can add to them."""
+
+from typing import Annotated, TypeVar
+
+import msgspec
+from msgspec import Meta, Struct
+
+from gltrace.errors import TraceError
+
+T = TypeVar("T")
+Count = Annotated[int, Meta(ge=0, le=2**31 - 1)]
+Integer = Annotated[int, Meta(ge=-(2**31), le=2**31 - 1)]
+Name = Annotated[int, Meta(ge=0, le=2**32 - 1)]
+
+
+def parse(text: bytes | str, kind: type[T]) -> T:
+    try:
+        return msgspec.json.decode(text if isinstance(text, str) else text.decode(errors="replace"), type=kind)
+    except (msgspec.MsgspecError, RecursionError) as error:
+        raise TraceError(f"the trace holds a damaged description ({error}): record it again") from None
+
+
+class Location(Struct, frozen=True, omit_defaults=True):
+    """One frame of a call site. Without debug information, only `module` and `offset` are known."""
+
+    module: str | None = None
+    offset: int | None = None
+    file: str | None = None
+    line: int | None = None
+    function: str | None = None
+    source: str | None = None  # the line's text when it was recorded
+    python: bool = False
+
+    def as_json(self) -> dict[str, str | int | None]:
+        module = self.module and self.module.rpartition("/")[2]
+        return {"file": self.file, "line": self.line, "function": self.function, "module": module, "offset": self.offset}
+
+    def __str__(self) -> str:
+        if self.file:
+            return f"{self.file}:{self.line}"
+        if not self.module:
+            return "unknown place"
+        place = f"{self.module.rpartition('/')[2]}+{self.offset or 0:#x}"
+        return f"{place} ({self.function})" if self.function else place
+
+
+class ContextInfo(Struct, frozen=True, omit_defaults=True):
+    id: Name
+    share_group: Name
+    version: Count  # what the driver gave: 11, 20, 32
+    requested_version: Integer = 0
+    platform: str = "EGL"
+    vendor: str = ""
+    renderer: str = ""
+    version_text: str = ""
+    extension_text: str = ""
+    desktop: bool = False
+    robust: bool = False
+    flushes_on_release: bool = True
+
+    @property
+    def extensions(self) -> frozenset[str]:
+        return frozenset(self.extension_text.split())
+
+
+class SurfaceInfo(Struct, frozen=True, omit_defaults=True):
+    id: Name
+    kind: str  # window, pbuffer or pixmap
+    width: Count
+    height: Count
+    red: Count = 0
+    green: Count = 0
+    blue: Count = 0
+    alpha: Count = 0
+    depth: Count = 0
+    stencil: Count = 0
+    samples: Count = 0
+    floating: bool = False
+    srgb: bool = False
+    preserved: bool = False  # the app relies on the colour surviving a swap
+    texture_format: Count = 0  # for eglBindTexImage
+    mipmap_texture: bool = False
+
+
+class AttributeInfo(Struct, frozen=True):
+    name: str
+    type: Name
+    size: Count
+    location: Integer
+
+
+class UniformInfo(Struct, frozen=True, omit_defaults=True):
+    name: str
+    type: Name
+    size: Count
+    locations: tuple[Integer, ...] = ()  # one for each element; none in a block
+    units: tuple[Integer, ...] = ()  # of a sampler or an image, just after linking
+    block: Integer = -1
+    offset: Integer = -1
+    array_stride: Integer = 0
+    matrix_stride: Integer = 0
+
+
+class BlockInfo(Struct, frozen=True):
+    name: str
+    binding: Integer
+    size: Integer
+
+
+class ProgramInfo(Struct, frozen=True, omit_defaults=True):
+    """A program just after linking. A block's index is its position."""
+
+    linked: bool
+    log: str = ""
+    attributes: tuple[AttributeInfo, ...] = ()
+    uniforms: tuple[UniformInfo, ...] = ()
+    uniform_blocks: tuple[BlockInfo, ...] = ()
+    storage_blocks: tuple[BlockInfo, ...] = ()
+    counter_buffers: tuple[BlockInfo, ...] = ()
+
+
+class ImageInfo(Struct, frozen=True, omit_defaults=True):
+    """An EGL image. `context` is 0 if it was made from something other than a GL object."""
+
+    context: Name
+    target: Name
+    name: Name
+    level: Integer = 0
+    layer: Integer = 0
+    width: Count = 0  # of the RGBA pixels that come with the event, if any
+    height: Count = 0
+
+
+class Origin(Struct, frozen=True, omit_defaults=True):
+    """Where a trace came from."""
+
+    command: tuple[str, ...] = ()
+    directory: str = ""
+    process: int = 0
+    recorded_at: str = ""
+    recorder: str = ""
+    notes: tuple[str, ...] = ()  # what a reader should be told, such as calls that an import left out
+
+
+class Ending(Struct, frozen=True, omit_defaults=True):
+    """How the recorded command ended."""
+
+    status: int | None = None  # 128 + the signal if it was killed
+    reached_frame_limit: bool = False

@@ -1,0 +1,112 @@
+"""What a trace holds and where. Made while writing, and made again for a file that lacks it."""
+
+import ctypes
+from collections.abc import Callable
+from itertools import pairwise
+from typing import Annotated, Literal
+
+from msgspec import Meta, Struct
+
+from gltrace.api.signature import Signature
+from gltrace.errors import TraceError
+from gltrace.trace import native
+from gltrace.trace.call import Call, as_bytes
+from gltrace.trace.descriptions import ContextInfo, Ending, Location, SurfaceInfo, parse
+from gltrace.trace.records import HEADER, BlobLoader, FunctionTable
+
+SWAP, REQUESTED, UNSWAPPED = range(3)  # a @frame event's causes
+
+Number = Annotated[int, Meta(ge=0, le=2**63 - 1)]
+FrameEnd = tuple[Number, Number, int]  # calls and draws so far, and the time in nanoseconds
+
+
+class Index(Struct):
+    calls: Number = 0
+    draws: Number = 0
+    signatures: dict[int, Signature] = {}
+    chunks: list[tuple[Number, Number]] = []  # of records: the position and the first call
+    frame_ends: list[FrameEnd] = []
+    frames_end_at: Literal["swap", "request", "finish", "nothing"] = "nothing"
+    call_counts: dict[str, Number] = {}
+    omitted: dict[str, Number] = {}  # calls that lack some of their data
+    unfinished: list[Number] = []
+    contexts: dict[int, ContextInfo] = {}
+    surfaces: dict[int, SurfaceInfo] = {}  # as they last were
+    sites: dict[int, tuple[Location, ...]] = {}
+    ending: Ending | None = None
+
+    def is_consistent(self) -> bool:
+        firsts = [first for _, first in self.chunks]
+        ends = [end for end, _, _ in self.frame_ends]
+        return (
+            all(a <= b for numbers in (firsts, ends) for a, b in pairwise([*numbers, self.calls]))
+            and all(a < b for (a, _), (b, _) in pairwise(self.chunks))
+            and (firsts[0] == 0 if firsts else self.calls == 0)
+            and all(number < self.calls for number in self.unfinished)
+        )
+
+
+class Indexer:
+    _NOTED = frozenset({"@site", "@context", "@surface", "@frame", "@unfinished"})
+    _NOTE_CAPACITY = 1024
+
+    def __init__(self, load_blob: BlobLoader) -> None:
+        self.index = Index()
+        self.functions = FunctionTable(load_blob)
+        self._totals = native.Totals()
+        self._notes = (ctypes.c_uint64 * (3 * self._NOTE_CAPACITY))()
+        self._unswapped_ends: list[FrameEnd] = []
+
+    def add_signature(self, number: int, signature: Signature) -> None:
+        self.functions.add(number, signature, noted=signature.name in self._NOTED)
+        self.index.signatures[number] = signature
+
+    def scan(self, records: bytes, meet_function: Callable[[int], object]) -> int:
+        """Returns the number of the first call. `meet_function` must add the signature, or raise."""
+        first_call: int = self._totals.calls
+        offset, count = ctypes.c_uint64(), ctypes.c_uint64()
+        outcome = None
+        while outcome != native.SCAN_DONE:
+            outcome = native.decoder().scan_records(
+                *(records, len(records), offset, self.functions.layouts, ctypes.byref(self._totals)),
+                *(self._notes, self._NOTE_CAPACITY, count),
+            )
+            for note in range(count.value):
+                at, calls, draws = self._notes[3 * note : 3 * note + 3]
+                self._note(self.functions.decode(records, at, calls), draws)
+            if outcome == native.SCAN_DAMAGED:
+                raise TraceError("the trace holds a damaged record: record it again")
+            if outcome == native.SCAN_UNKNOWN_FUNCTION:
+                meet_function(HEADER.unpack_from(records, offset.value)[1])
+        return first_call
+
+    def _note(self, event: Call, draws: int) -> None:
+        index, name = self.index, event.function.canonical
+        if name == "@frame":
+            cause, continues, nanoseconds = event.args
+            ends = self._unswapped_ends if cause == UNSWAPPED else index.frame_ends
+            ends[-1 if continues else len(ends) :] = [(event.number, draws, nanoseconds)]
+            if cause != UNSWAPPED and index.frames_end_at != "request":
+                index.frames_end_at = "request" if cause == REQUESTED else "swap"
+        elif name == "@site":
+            index.sites[event["id"]] = parse(as_bytes(event["description"]) or b"[]", tuple[Location, ...])
+        elif name == "@context":
+            context = parse(as_bytes(event["description"]), ContextInfo)
+            index.contexts[context.id] = context
+        elif name == "@surface":
+            surface = parse(as_bytes(event["description"]), SurfaceInfo)
+            index.surfaces[surface.id] = surface
+        elif name == "@unfinished" and (after := self._totals.last_call_of_thread[event.thread]):
+            index.unfinished.append(after - 1)
+
+    def finish(self) -> Index:
+        index, totals = self.index, self._totals
+        index.calls, index.draws = totals.calls, totals.draws
+        if not index.frame_ends and self._unswapped_ends:
+            index.frame_ends, index.frames_end_at = self._unswapped_ends, "finish"
+        for number, kind in self.functions.kinds.items():
+            if not kind.is_event and totals.by_function[number]:
+                index.call_counts[kind.name] = totals.by_function[number]
+            if totals.omitted[number]:
+                index.omitted[kind.name] = totals.omitted[number]
+        return index

@@ -1,0 +1,53 @@
+"""Chooses the frame of a call stack that a user would want to be shown."""
+
+from collections import defaultdict
+
+from gltrace.trace.descriptions import Location
+
+# A forwarding function makes its call, and perhaps checks for an error.
+_MOST_LINES_IN_WRAPPER = 2
+
+
+def _routine(frame: Location) -> tuple[str | None, str | None]:
+    return frame.file or frame.module, frame.function
+
+
+def _in_same_program(frame: Location, caller: Location) -> bool:
+    if frame.python:
+        return True
+    return caller.module == frame.module or (bool(caller.source) and not frame.source)
+
+
+def place_of(sites: dict[int, tuple[Location, ...]]) -> dict[int, Location]:
+    """The innermost frame; with whole stacks, the first that is not a mere wrapper around GL.
+
+    A wrapper is a function with more than one caller that either reaches GL from only a line or two,
+    or is the only way by which the app reaches GL.
+    """
+    lines: dict[object, set[object]] = defaultdict(set)
+    callers: dict[object, set[Location]] = defaultdict(set)
+    for stack in sites.values():
+        for frame, caller in zip(stack, (*stack[1:], None), strict=False):
+            lines[_routine(frame)].add(frame.line or frame.offset)
+            if caller:
+                callers[_routine(frame)].add(caller)
+    innermost = defaultdict(int)
+    for stack in filter(None, sites.values()):
+        innermost[_routine(stack[0])] += 1
+
+    def is_wrapper(frame: Location, depth: int) -> bool:
+        routine = _routine(frame)
+        if frame.function in ("main", "<module>"):
+            return False
+        if depth == 0 and len(lines[routine]) == 1:
+            return True
+        is_funnel = depth == 0 and innermost[routine] > 0.6 * len(sites)
+        return len(callers[routine]) > 1 and (is_funnel or len(lines[routine]) <= _MOST_LINES_IN_WRAPPER - depth)
+
+    places = {}
+    for site, stack in sites.items():
+        depth = 0
+        while depth + 1 < len(stack) and is_wrapper(stack[depth], depth) and _in_same_program(*stack[depth : depth + 2]):
+            depth += 1
+        places[site] = stack[depth] if stack else Location()
+    return places

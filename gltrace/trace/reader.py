@@ -1,0 +1,242 @@
+"""Reads a trace in place: opening it costs the index, and nothing else is read until asked for."""
+
+import ctypes
+import os
+import threading
+from array import array
+from bisect import bisect_left, bisect_right
+from collections import OrderedDict
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Self
+
+from gltrace.api.signature import Signature
+from gltrace.errors import TraceError
+from gltrace.text import counted
+from gltrace.trace import container, native
+from gltrace.trace.call import Call, FunctionKind
+from gltrace.trace.container import ChunkFile, CutShortError
+from gltrace.trace.descriptions import Location, Origin, parse
+from gltrace.trace.index import Index, Indexer
+from gltrace.trace.places import place_of
+from gltrace.trace.records import HEADER, FunctionTable
+
+_CACHE_BYTES = 32 << 20
+
+
+@dataclass(frozen=True, slots=True)
+class Frame:
+    number: int
+    start: int  # its first call
+    stop: int  # one past its last
+    draws: int
+    seconds: float | None  # since the frame before; unknown for the first
+    ended: bool = True
+
+    @property
+    def calls(self) -> int:
+        return self.stop - self.start
+
+
+class Trace:
+    """Safe to read from several threads."""
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self.path = Path(path)
+        self._file = ChunkFile(self.path)
+        self._cache: OrderedDict[tuple[int, bytes], bytes] = OrderedDict()
+        self._cached_bytes = 0
+        self._lock = threading.Lock()
+        self._places: dict[int, Location] = {}
+        try:
+            self.origin = parse(self._file.payload(len(container.FILE_HEADER), container.ORIGIN), Origin)
+            stored = self._stored_index()
+            self.cut_short = stored is None
+            self.index = stored or self._rebuilt_index()
+            self.functions = FunctionTable(self.blob)
+            for number, signature in self.index.signatures.items():
+                self.functions.add(number, signature)
+        except BaseException:
+            self.close()
+            raise
+        self.call_count = self.index.calls
+        self.contexts = self.index.contexts
+        self.surfaces = self.index.surfaces
+        self.unfinished = frozenset(self.index.unfinished)
+        self._frame_stops = [stop for stop, _, _ in self.index.frame_ends]
+        self._chunk_starts = [first for _, first in self.index.chunks]
+
+    def close(self) -> None:
+        self._file.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return self
+
+    def _stored_index(self) -> Index | None:
+        try:
+            end = self._file.payload(self._file.size - container.END_CHUNK_BYTES, container.END)
+        except TraceError:
+            return None
+        position = int.from_bytes(end, "little")
+        index = parse(self._file.payload(position, container.INDEX), Index)
+        if not index.is_consistent():
+            raise self._file.damage(position, "the index contradicts itself")
+        return index
+
+    def _chunks(self) -> Iterator[container.Chunk]:
+        position = len(container.FILE_HEADER)
+        while position < self._file.size:
+            try:
+                chunk = self._file.chunk_at(position)
+            except CutShortError:
+                if self.cut_short:
+                    return
+                raise
+            yield chunk
+            position = chunk.end
+
+    def _rebuilt_index(self) -> Index:
+        def unknown_function(number: int) -> None:
+            raise self._file.damage(chunk.position, f"function {number} has no signature")
+
+        indexer = Indexer(self.blob)
+        for chunk in self._chunks():
+            if chunk.kind == container.SIGNATURES:
+                for item in parse(self._file.payload(chunk.position, chunk.kind), dict[int, Signature]).items():
+                    indexer.add_signature(*item)
+            elif chunk.kind == container.RECORDS:
+                first_call = indexer.scan(self._file.payload(chunk.position, chunk.kind), unknown_function)
+                indexer.index.chunks.append((chunk.position, first_call))
+        return indexer.finish()
+
+    def verify(self) -> None:
+        """Checks every checksum, also of data that nothing may come to read."""
+        for chunk in self._chunks():
+            self._file.stored(chunk)
+
+    def _payload(self, position: int, kind: bytes) -> bytes:
+        with self._lock:
+            if (data := self._cache.get((position, kind))) is not None:
+                self._cache.move_to_end((position, kind))
+                return data
+            data = self._cache[position, kind] = self._file.payload(position, kind)
+            self._cached_bytes += len(data)
+            while self._cached_bytes > _CACHE_BYTES:
+                self._cached_bytes -= len(self._cache.popitem(last=False)[1])
+            return data
+
+    def blob(self, position: int, size: int) -> bytes:
+        data = self._payload(position, container.BLOB)
+        if len(data) != size:
+            raise self._file.damage(position, "a blob of the wrong size")
+        return data
+
+    @cached_property
+    def all_frames(self) -> list[Frame]:
+        """The frames that ended, and then one for any calls after the last of them."""
+        frames: list[Frame] = []
+        start, draws_before, previous_time = 0, 0, None
+        for stop, draws, time in self.index.frame_ends:
+            seconds = None if previous_time is None or not time else (time - previous_time) / 1e9
+            frames.append(Frame(len(frames), start, stop, draws - draws_before, seconds))
+            start, draws_before, previous_time = stop, draws, time
+        if start < self.call_count:
+            frames.append(Frame(len(frames), start, self.call_count, self.index.draws - draws_before, None, False))
+        return frames
+
+    @cached_property
+    def frames(self) -> list[Frame]:
+        """Those that ended."""
+        return self.all_frames[: len(self._frame_stops)]
+
+    def frame_of(self, call: int) -> int:
+        return bisect_right(self._frame_stops, call)
+
+    @cached_property
+    def gl_call_count(self) -> int:
+        """Without EGL's and GLX's."""
+        return sum(count for name, count in self.index.call_counts.items() if not name.startswith(("egl", "glX")))
+
+    def stack(self, site: int) -> tuple[Location, ...]:
+        """Innermost first."""
+        return self.index.sites.get(site, ())
+
+    def location(self, site: int) -> Location:
+        """The frame of the stack at which to show a call."""
+        if not self._places:
+            self._places = place_of(self.index.sites)
+        return self._places.get(site) or Location()
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        """What the trace lacks. Every command that reads it passes these on."""
+        found = list(self.origin.notes)
+        if self.cut_short:
+            found.append(f"the file was cut short; it holds the first {counted(self.call_count, 'call')}")
+        if any(context.desktop for context in self.contexts.values()):
+            found.append("the app uses desktop OpenGL: only the calls that it shares with OpenGL ES were recorded")
+        for name, count in self.index.omitted.items():
+            found.append(f"{name}: the data of {counted(count, 'call')} was left out, as its size is unknown")
+        found += [f"{kind.name} is unknown to this release" for kind in self.functions.kinds.values() if not kind.known]
+        found += [f"call {number} never returned: the app ended in it" for number in sorted(self.unfinished)]
+        return found
+
+    def record_chunks(self, start: int = 0, stop: int | None = None) -> Iterator[tuple[bytes, int]]:
+        """Each chunk that bears on these calls, with the number of its first call. Not yet checked."""
+        first = max(0, bisect_left(self._chunk_starts, start) - 1)
+        last = len(self._chunk_starts) if stop is None else bisect_right(self._chunk_starts, stop)
+        for position, first_call in self.index.chunks[first:last]:
+            yield self._payload(position, container.RECORDS), first_call
+
+    def _list(self, data: bytes, first_call: int, wanted: bytes) -> tuple["array[int]", "array[int]"]:
+        offsets, numbers = (array("I", bytes(4 * (len(data) // HEADER.size + 1))) for _ in range(2))
+        calls = ctypes.c_uint64()
+        count = native.decoder().list_records(
+            data, len(data), self.functions.layouts, wanted, offsets.buffer_info()[0], numbers.buffer_info()[0], calls
+        )
+        following = bisect_right(self._chunk_starts, first_call)
+        expected = (self._chunk_starts[following : following + 1] or [self.call_count])[0] - first_call
+        if count < 0 or calls.value not in (0, expected):
+            raise TraceError(f"{self.path} holds a damaged record after call {first_call}: record it again")
+        return offsets[:count], numbers[:count]
+
+    def records(
+        self, start: int = 0, stop: int | None = None, wanted: Callable[[FunctionKind], bool] | None = None
+    ) -> Iterator[Call]:
+        """Calls `start` to `stop - 1` and their events, so that adjoining ranges give each record once."""
+        stop = self.call_count if stop is None else min(stop, self.call_count)
+        mask = bytearray(native.MAX_FUNCTIONS)
+        for kind in self.functions.kinds.values():
+            mask[kind.id] = wanted is None or wanted(kind)
+        follows = {kind.id for kind in self.functions.kinds.values() if "after" in kind.traits}
+        decoders, frame, frame_stop = self.functions.decoders, 0, -1
+        for data, first_call in self.record_chunks(start, stop) if start < stop else ():
+            offsets, numbers = self._list(data, first_call, bytes(mask))
+            low, high = bisect_left(numbers, start - first_call), bisect_right(numbers, stop - first_call)
+            functions = memoryview(data)[4:].cast("H")
+            for at, number in zip(offsets[low:high], numbers[low:high], strict=True):
+                function = functions[at >> 1]
+                number += first_call
+                owner = number - 1 if function in follows and number else number
+                if not start <= owner < stop:
+                    continue
+                if owner >= frame_stop:
+                    frame = self.frame_of(owner)
+                    frame_stop = self._frame_stops[frame] if frame < len(self._frame_stops) else self.call_count
+                yield decoders[function](data, at, number, frame)
+
+    def calls(self, start: int = 0, stop: int | None = None) -> Iterator[Call]:
+        return self.records(start, stop, lambda kind: not kind.is_event)
+
+    def call(self, number: int) -> Call:
+        for call in self.calls(number, number + 1) if number >= 0 else ():
+            return call
+        raise TraceError(f"the trace has no call {number}: it has {counted(self.call_count, 'call')}, from 0")

@@ -1,0 +1,119 @@
+"""Writes a trace as its records arrive. What has been flushed can be opened, whatever happens next."""
+
+import struct
+from typing import Any, BinaryIO
+
+import msgspec
+import xxhash
+
+from gltrace.api import catalog
+from gltrace.errors import TraceError
+from gltrace.trace import container
+from gltrace.trace.call import Blob, Call, FunctionKind
+from gltrace.trace.descriptions import Origin
+from gltrace.trace.index import Index, Indexer
+from gltrace.trace.records import HEADER, encode
+
+CHUNK_BYTES = 1 << 20
+BLOB_BYTES = 4096  # data this large is stored apart, and once
+_REMEMBERED_BLOBS = 200_000
+
+
+class TraceWriter:
+    """Records use this build's function numbers. Call `finish`, change the index if need be, then `close`."""
+
+    def __init__(self, file: BinaryIO, origin: Origin) -> None:
+        self._file = file
+        self._position = 0
+        self._pending: list[bytes] = []
+        self._pending_bytes = 0
+        self._blobs: dict[bytes, int] = {}
+        self._descriptions: dict[int, bytes] = {}
+        self._indexer = Indexer(lambda position, _: self._descriptions.get(position, b""))
+        self._known = {function.id: function for function in catalog.functions().values()}
+        self._write(container.FILE_HEADER)
+        self._write_chunk(container.ORIGIN, msgspec.json.encode(origin))
+
+    @property
+    def size(self) -> int:
+        return self._position
+
+    @property
+    def room(self) -> int:
+        """How many more bytes of records the current chunk should take."""
+        return CHUNK_BYTES - self._pending_bytes
+
+    def _write(self, data: bytes | bytearray | memoryview) -> None:
+        self._file.write(data)
+        self._position += len(data)
+
+    def _write_chunk(self, kind: bytes, raw: bytes | memoryview) -> int:
+        position = self._position
+        for part in container.pack_chunk(kind, raw):
+            self._write(part)
+        return position
+
+    def function(self, number: int) -> FunctionKind:
+        kinds = self._indexer.functions.kinds
+        if number not in kinds:
+            if number not in self._known:
+                raise TraceError("a record names no function")
+            signature = self._known[number].signature
+            self._indexer.add_signature(number, signature)
+            self._write_chunk(container.SIGNATURES, msgspec.json.encode({number: signature}))
+        return kinds[number]
+
+    def _blob(self, data: bytes | memoryview, function: FunctionKind) -> Blob:
+        digest = xxhash.xxh3_128_digest(data)
+        position = self._blobs.pop(digest, None) or self._write_chunk(container.BLOB, data)
+        self._blobs[digest] = position
+        if len(self._blobs) > _REMEMBERED_BLOBS:
+            self._blobs = dict(list(self._blobs.items())[_REMEMBERED_BLOBS // 2 :])
+        if function.name in ("@context", "@site"):  # the index will want them
+            self._descriptions[position] = bytes(data)
+        return Blob(position, len(data), lambda *_: b"")
+
+    def add_records(self, records: bytes) -> None:
+        """Whole records with no large data."""
+        self._pending.append(records)
+        self._pending_bytes += len(records)
+        if self.room < BLOB_BYTES:
+            self.flush()
+
+    def add(self, name: str, values: list[Any], thread: int = 0, context: int = 0, site: int = 0) -> None:
+        """`values` are the arguments, then the result if the function has one."""
+        function = self.function(catalog.functions()[name].id)
+        values = [bytes(value) if isinstance(value, Blob) else value for value in values]
+        values = [
+            self._blob(value, function) if isinstance(value, bytes | memoryview) and len(value) >= BLOB_BYTES else value
+            for value in values
+        ]
+        self.add_records(encode(function, values, thread, context, site))
+
+    def add_call(self, call: Call) -> None:
+        values = [*call.args, call.result] if call.function.signature.result else [*call.args]
+        self.add(call.name, values, call.thread, call.context, call.site)
+
+    def add_large_record(self, record: memoryview) -> None:
+        self.function(HEADER.unpack_from(record)[1])
+        try:
+            self.add_call(self._indexer.functions.decode(record, 0))
+        except struct.error:
+            raise TraceError("a record is shorter than its signature") from None
+
+    def flush(self) -> None:
+        if self._pending_bytes:
+            records = b"".join(self._pending)
+            self._pending, self._pending_bytes = [], 0
+            first_call = self._indexer.scan(records, self.function)
+            self._indexer.index.chunks.append((self._write_chunk(container.RECORDS, records), first_call))
+        self._file.flush()
+
+    def finish(self) -> Index:
+        self.flush()
+        return self._indexer.finish()
+
+    def close(self, index: Index) -> None:
+        position = self._write_chunk(container.INDEX, msgspec.json.encode(index))
+        self._write_chunk(container.END, struct.pack("<Q", position))
+        self._file.flush()
