@@ -55,7 +55,11 @@ def build(output: Path, work: Path) -> None:
     def compile_source(source: Path) -> None:
         folders = ("common", "shim", "executor") if source.parent == work else ("common", source.parent.name)
         headers = [*work.glob("*.h"), *(path for name in folders for path in (NATIVE / name).glob("*.h"))]
-        _make(object_file(source), [source, *headers], [*compiler, f"-I{NATIVE}", f"-I{work}", "-c", str(source)])
+        _make(
+            object_file(source),
+            [source, *headers],
+            [*compiler, f"-I{NATIVE}", f"-I{work}", "-c", str(source)],
+        )
 
     with (work / "lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
@@ -65,7 +69,6 @@ def build(output: Path, work: Path) -> None:
             library: [path for folder in folders for path in sorted((NATIVE / folder).glob("*.c"))]
             + [path for pattern in generated for path in sorted(work.glob(pattern))]
             for library, (folders, generated) in _LIBRARIES.items()
-            if "executor" not in folders or (NATIVE / "executor" / "executor.h").exists()
         }
         largest_first = sorted(set().union(*sources.values()), key=lambda path: -path.stat().st_size)
         with ThreadPoolExecutor(os.cpu_count()) as pool:

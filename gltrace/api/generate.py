@@ -65,7 +65,7 @@ def write_catalog(directory: Path) -> None:
     recorded = {e.name: e.function for e in entries() if "watched" not in e.function.traits}
     names, values = _enum_tables()
     for name, content in (("functions", recorded), ("enums", names), ("enum_values", values)):
-        _write_if_changed(directory / f"{name}.json", msgspec.json.encode(content, order="deterministic"))
+        _write_if_changed(directory / f"{name}.json", msgspec.json.encode(content))
 
 
 def write_sources(directory: Path) -> None:

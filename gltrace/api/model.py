@@ -172,7 +172,9 @@ def _canonical(command: Command, commands: dict[str, Command]) -> Command:
 def _entry(number: int, command: Command, canonical: Command, extra_traits: set[str]) -> Entry:
     pairs = zip(canonical.parameters, command.parameters, strict=True)
     arguments = tuple(_argument(canonical, model, own) for model, own in pairs)
-    result = None if command.result.c_type == "void" else _argument(canonical, canonical.result, command.result)
+    result = (
+        None if command.result.c_type == "void" else _argument(canonical, canonical.result, command.result)
+    )
     traits = {trait for trait, patterns in table("traits").items() if _matches(canonical.name, patterns)}
     if any(argument.extent and argument.extent.kind == "unknown" for argument in arguments):
         traits.add("incomplete")

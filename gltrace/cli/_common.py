@@ -19,7 +19,8 @@ if TYPE_CHECKING:
 
 TraceArgument = Annotated[Path, typer.Argument(metavar="TRACE", help="A file made by `gltrace run`.")]
 FramesOption = Annotated[
-    str | None, typer.Option("--frames", metavar="R", help="Only these frames: 7, 3-9, 3-, or a list of those.")
+    str | None,
+    typer.Option("--frames", metavar="R", help="Only these frames: 7, 3-9, 3-, or a list of those."),
 ]
 
 

@@ -10,6 +10,7 @@ from typing import Annotated
 
 import typer
 
+from gltrace import __version__
 from gltrace.errors import GltraceError
 from gltrace.text import printable
 
@@ -25,14 +26,14 @@ def _command_modules() -> dict[str, str]:
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        from importlib.metadata import version
-
-        print(f"gltrace {version('gltrace')}")
+        print(f"gltrace {__version__}")
         raise typer.Exit
 
 
 def _root(
-    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
 ) -> None:
     """Record, lint, replay and debug OpenGL ES programs."""
 

@@ -17,7 +17,14 @@ VERSION = 1
 FILE_HEADER = MAGIC + struct.pack("<I", VERSION)
 
 ORIGIN, SIGNATURES, RECORDS, BLOB, INDEX, END = b"ORIG", b"SIGS", b"RECS", b"BLOB", b"INDX", b"END "
-MAX_RAW_BYTES = {ORIGIN: 16 << 20, SIGNATURES: 16 << 20, RECORDS: 16 << 20, BLOB: 1 << 30, INDEX: 256 << 20, END: 8}
+MAX_RAW_BYTES = {
+    ORIGIN: 16 << 20,
+    SIGNATURES: 16 << 20,
+    RECORDS: 16 << 20,
+    BLOB: 1 << 30,
+    INDEX: 256 << 20,
+    END: 8,
+}
 
 _FIELDS = struct.Struct("<4sIII")
 CHUNK_HEADER_BYTES = _FIELDS.size + 4
@@ -44,7 +51,9 @@ class Chunk:
         return self.position + CHUNK_HEADER_BYTES + self.stored_size
 
 
-def pack_chunk(kind: bytes, raw: bytes | bytearray | memoryview) -> tuple[bytes, bytes | bytearray | memoryview]:
+def pack_chunk(
+    kind: bytes, raw: bytes | bytearray | memoryview
+) -> tuple[bytes, bytes | bytearray | memoryview]:
     """The header and the payload, which is left as it is where zstd gains nothing."""
     if not hasattr(_codecs, "compressor"):
         _codecs.compressor = zstandard.ZstdCompressor(level=1)
@@ -62,7 +71,9 @@ class ChunkFile:
         try:
             self._file = os.fdopen(os.open(path, os.O_RDONLY | os.O_NONBLOCK), "rb", buffering=0)
         except OSError as error:
-            raise TraceError(f"cannot open {path}: {error.strerror}; give a file made by `gltrace run`") from None
+            raise TraceError(
+                f"cannot open {path}: {error.strerror}; give a file made by `gltrace run`"
+            ) from None
         try:
             status = os.fstat(self._file.fileno())
             self.size = status.st_size
@@ -81,11 +92,15 @@ class ChunkFile:
         if not header:
             raise TraceError(f"{self.path} is empty: record a trace with `gltrace run`")
         if len(header) < len(FILE_HEADER) or not header.startswith(MAGIC):
-            remedy = "convert it with `gltrace import`" if header[:2] == b"at" else "record one with `gltrace run`"
+            remedy = (
+                "convert it with `gltrace import`" if header[:2] == b"at" else "record one with `gltrace run`"
+            )
             raise TraceError(f"{self.path} is not a gltrace trace: {remedy}")
         version = int.from_bytes(header[len(MAGIC) :], "little")
         if version > VERSION:
-            raise TraceError(f"{self.path} has format version {version}, newer than {VERSION}: upgrade gltrace")
+            raise TraceError(
+                f"{self.path} has format version {version}, newer than {VERSION}: upgrade gltrace"
+            )
         if version == 0:
             raise self.damage(len(MAGIC), "there is no format version 0")
 

@@ -15,7 +15,9 @@ Name = Annotated[int, Meta(ge=0, le=2**32 - 1)]
 
 def parse(text: bytes | str, kind: type[T]) -> T:
     try:
-        return msgspec.json.decode(text if isinstance(text, str) else text.decode(errors="replace"), type=kind)
+        return msgspec.json.decode(
+            text if isinstance(text, str) else text.decode(errors="replace"), type=kind
+        )
     except (msgspec.MsgspecError, RecursionError) as error:
         raise TraceError(f"the trace holds a damaged description ({error}): record it again") from None
 
@@ -33,7 +35,13 @@ class Location(Struct, frozen=True, omit_defaults=True):
 
     def as_json(self) -> dict[str, str | int | None]:
         module = self.module and self.module.rpartition("/")[2]
-        return {"file": self.file, "line": self.line, "function": self.function, "module": module, "offset": self.offset}
+        return {
+            "file": self.file,
+            "line": self.line,
+            "function": self.function,
+            "module": module,
+            "offset": self.offset,
+        }
 
     def __str__(self) -> str:
         if self.file:

@@ -35,10 +35,18 @@ def _scalar(call: Call, parameter: Parameter, value: Any) -> Any:
     meaning = parameter.meaning
     if parameter.name in ("param", "params") and call.function.canonical.startswith(_ENUM_VALUED):
         pname = catalog.enum_name(call["pname"])
-        if 0x100 <= value < 0x10000 and value == int(value) and not any(word in pname for word in _NUMERIC_WORDS):
+        if (
+            0x100 <= value < 0x10000
+            and value == int(value)
+            and not any(word in pname for word in _NUMERIC_WORDS)
+        ):
             return catalog.enum_name(int(value))
     if isinstance(value, float):
-        return value if "f64" in (parameter.type, parameter.element) and math.isfinite(value) else _shortest_float(value)
+        return (
+            value
+            if "f64" in (parameter.type, parameter.element) and math.isfinite(value)
+            else _shortest_float(value)
+        )
     if meaning == "enum":
         return catalog.enum_name(value, parameter.group, _api_of(call))
     if meaning == "bits":
@@ -103,7 +111,9 @@ def format_value(call: Call, parameter: Parameter, value: Any) -> str:
         return _word(call, parameter, shown)
     texts = parameter.element == "texts"
     words = [_quoted(item) if texts else _word(call, parameter, item) for item in shown[:_SHOWN_ELEMENTS]]
-    return "[" + ", ".join([*words, f"… {len(shown)} in all"] if len(shown) > _SHOWN_ELEMENTS else words) + "]"
+    return (
+        "[" + ", ".join([*words, f"… {len(shown)} in all"] if len(shown) > _SHOWN_ELEMENTS else words) + "]"
+    )
 
 
 def format_arguments(call: Call) -> list[tuple[str, str]]:
@@ -115,4 +125,6 @@ def format_arguments(call: Call) -> list[tuple[str, str]]:
 def format_call(call: Call, *, names: bool = True) -> str:
     arguments = ", ".join(f"{name}={value}" if names else value for name, value in format_arguments(call))
     result = call.function.signature.result
-    return f"{printable(call.name)}({arguments})" + (f" = {format_value(call, result, call.result)}" if result else "")
+    return f"{printable(call.name)}({arguments})" + (
+        f" = {format_value(call, result, call.result)}" if result else ""
+    )

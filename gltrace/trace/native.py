@@ -31,7 +31,11 @@ def decoder() -> ctypes.CDLL:
     library = ctypes.CDLL(str(built_file("libgltrace_decoder.so")))
     size = POINTER(c_uint64)
     for name, result, arguments in (
-        ("scan_records", ctypes.c_int, (c_void_p, c_uint64, size, c_void_p, c_void_p, c_void_p, c_uint64, size)),
+        (
+            "scan_records",
+            ctypes.c_int,
+            (c_void_p, c_uint64, size, c_void_p, c_void_p, c_void_p, c_uint64, size),
+        ),
         ("list_records", c_int64, (c_char_p, c_uint64, c_void_p, c_char_p, c_void_p, c_void_p, size)),
         ("ring_size", c_uint64, ()),
         ("ring_reached_frame_limit", c_uint32, (c_void_p,)),

@@ -42,12 +42,18 @@ def place_of(sites: dict[int, tuple[Location, ...]]) -> dict[int, Location]:
         if depth == 0 and len(lines[routine]) == 1:
             return True
         is_funnel = depth == 0 and innermost[routine] > 0.6 * len(sites)
-        return len(callers[routine]) > 1 and (is_funnel or len(lines[routine]) <= _MOST_LINES_IN_WRAPPER - depth)
+        return len(callers[routine]) > 1 and (
+            is_funnel or len(lines[routine]) <= _MOST_LINES_IN_WRAPPER - depth
+        )
 
     places = {}
     for site, stack in sites.items():
         depth = 0
-        while depth + 1 < len(stack) and is_wrapper(stack[depth], depth) and _in_same_program(*stack[depth : depth + 2]):
+        while (
+            depth + 1 < len(stack)
+            and is_wrapper(stack[depth], depth)
+            and _in_same_program(*stack[depth : depth + 2])
+        ):
             depth += 1
         places[site] = stack[depth] if stack else Location()
     return places

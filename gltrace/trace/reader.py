@@ -110,7 +110,9 @@ class Trace:
         indexer = Indexer(self.blob)
         for chunk in self._chunks():
             if chunk.kind == container.SIGNATURES:
-                for item in parse(self._file.payload(chunk.position, chunk.kind), dict[int, Signature]).items():
+                for item in parse(
+                    self._file.payload(chunk.position, chunk.kind), dict[int, Signature]
+                ).items():
                     indexer.add_signature(*item)
             elif chunk.kind == container.RECORDS:
                 first_call = indexer.scan(self._file.payload(chunk.position, chunk.kind), unknown_function)
@@ -149,7 +151,9 @@ class Trace:
             frames.append(Frame(len(frames), start, stop, draws - draws_before, seconds))
             start, draws_before, previous_time = stop, draws, time
         if start < self.call_count:
-            frames.append(Frame(len(frames), start, self.call_count, self.index.draws - draws_before, None, False))
+            frames.append(
+                Frame(len(frames), start, self.call_count, self.index.draws - draws_before, None, False)
+            )
         return frames
 
     @cached_property
@@ -163,7 +167,9 @@ class Trace:
     @cached_property
     def gl_call_count(self) -> int:
         """Without EGL's and GLX's."""
-        return sum(count for name, count in self.index.call_counts.items() if not name.startswith(("egl", "glX")))
+        return sum(
+            count for name, count in self.index.call_counts.items() if not name.startswith(("egl", "glX"))
+        )
 
     def stack(self, site: int) -> tuple[Location, ...]:
         """Innermost first."""
@@ -182,10 +188,16 @@ class Trace:
         if self.cut_short:
             found.append(f"the file was cut short; it holds the first {counted(self.call_count, 'call')}")
         if any(context.desktop for context in self.contexts.values()):
-            found.append("the app uses desktop OpenGL: only the calls that it shares with OpenGL ES were recorded")
+            found.append(
+                "the app uses desktop OpenGL: only the calls that it shares with OpenGL ES were recorded"
+            )
         for name, count in self.index.omitted.items():
             found.append(f"{name}: the data of {counted(count, 'call')} was left out, as its size is unknown")
-        found += [f"{kind.name} is unknown to this release" for kind in self.functions.kinds.values() if not kind.known]
+        found += [
+            f"{kind.name} is unknown to this release"
+            for kind in self.functions.kinds.values()
+            if not kind.known
+        ]
         found += [f"call {number} never returned: the app ended in it" for number in sorted(self.unfinished)]
         return found
 
@@ -200,7 +212,13 @@ class Trace:
         offsets, numbers = (array("I", bytes(4 * (len(data) // HEADER.size + 1))) for _ in range(2))
         calls = ctypes.c_uint64()
         count = native.decoder().list_records(
-            data, len(data), self.functions.layouts, wanted, offsets.buffer_info()[0], numbers.buffer_info()[0], calls
+            data,
+            len(data),
+            self.functions.layouts,
+            wanted,
+            offsets.buffer_info()[0],
+            numbers.buffer_info()[0],
+            calls,
         )
         following = bisect_right(self._chunk_starts, first_call)
         expected = (self._chunk_starts[following : following + 1] or [self.call_count])[0] - first_call
@@ -230,7 +248,9 @@ class Trace:
                     continue
                 if owner >= frame_stop:
                     frame = self.frame_of(owner)
-                    frame_stop = self._frame_stops[frame] if frame < len(self._frame_stops) else self.call_count
+                    frame_stop = (
+                        self._frame_stops[frame] if frame < len(self._frame_stops) else self.call_count
+                    )
                 yield decoders[function](data, at, number, frame)
 
     def calls(self, start: int = 0, stop: int | None = None) -> Iterator[Call]:

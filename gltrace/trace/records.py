@@ -67,7 +67,9 @@ def _item(value: Any) -> bytes:
 def encode(function: FunctionKind, values: list[Any], thread: int, context: int, site: int) -> bytes:
     """`values` are the arguments, then the result if there is one."""
     pairs = list(zip(function.signature.layout, values, strict=True))
-    scalars = struct.pack(function.signature.scalar_format, *(value for kind, value in pairs if kind != "data"))
+    scalars = struct.pack(
+        function.signature.scalar_format, *(value for kind, value in pairs if kind != "data")
+    )
     body = scalars + b"".join(_item(value) for kind, value in pairs if kind == "data")
     return HEADER.pack(HEADER.size + len(body), function.id, thread, context, site) + body
 

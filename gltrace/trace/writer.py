@@ -85,7 +85,9 @@ class TraceWriter:
         function = self.function(catalog.functions()[name].id)
         values = [bytes(value) if isinstance(value, Blob) else value for value in values]
         values = [
-            self._blob(value, function) if isinstance(value, bytes | memoryview) and len(value) >= BLOB_BYTES else value
+            self._blob(value, function)
+            if isinstance(value, bytes | memoryview) and len(value) >= BLOB_BYTES
+            else value
             for value in values
         ]
         self.add_records(encode(function, values, thread, context, site))

@@ -77,9 +77,9 @@ void record_event(struct thread *thread, uint16_t function, const void *scalars,
 #define EVENT(thread, name, ...)                                                                      \
     record_event(thread, ID_event_##name, &(struct scalars_event_##name){__VA_ARGS__},                 \
                  sizeof(struct scalars_event_##name), NULL, 0)
-#define EVENT_WITH(thread, name, item, ...)                                                           \
+#define EVENT_WITH(thread, name, data, ...)                                                           \
     record_event(thread, ID_event_##name, &(struct scalars_event_##name){__VA_ARGS__},                 \
-                 sizeof(struct scalars_event_##name), (struct item[]){item}, 1)
+                 sizeof(struct scalars_event_##name), (struct item[]){data}, 1)
 
 /* items.c. All but item_trusted stop at the first byte that cannot be read. */
 struct item item_checked(const void *data, int64_t size);

@@ -1,0 +1,1 @@
+"""Starting an app under the shim, and packing what it records."""

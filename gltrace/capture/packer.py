@@ -1,0 +1,119 @@
+"""Packs one traced process into one file."""
+
+import os
+import select
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import msgspec
+
+from gltrace.capture.output import Output
+from gltrace.capture.ring import Ring
+from gltrace.capture.symbols import resolve_sites
+from gltrace.errors import TraceError
+from gltrace.trace.descriptions import Ending, Origin
+from gltrace.trace.writer import TraceWriter
+
+_FLUSH_SECONDS = 0.5  # the most that is lost if gltrace itself is killed
+
+
+@dataclass(frozen=True)
+class Recorded:
+    path: Path
+    failure: str = ""  # why the file is not whole
+
+
+def is_running(process: int) -> bool:
+    try:
+        return Path(f"/proc/{process}/stat").read_bytes().rpartition(b") ")[2][:1] not in b"ZX"
+    except OSError:
+        return False
+
+
+class Packer:
+    """After any failure it goes on emptying the ring, so that the app is not held up."""
+
+    def __init__(self, ring: Ring | None, origin: Origin, path: Path, *, replace: bool) -> None:
+        self.process = origin.process
+        self.reached_frame_limit = False
+        self._ring = ring
+        self._path = path
+        self._failure = ""
+        self._flushed_at = time.monotonic()
+        self._exit: int | None = None
+        with suppress(OSError):  # kernels before 5.3, and some sandboxes
+            self._exit = os.pidfd_open(self.process)
+
+        def begin() -> None:
+            self._output = Output(path, replace=replace)
+            self._path = self._output.written_path
+            self._writer = TraceWriter(self._output.file, origin)
+
+        self._attempt(begin)
+
+    def _attempt(self, step: Callable[[], object]) -> None:
+        if self._failure:
+            return
+        try:
+            step()
+        except OSError as error:
+            self._failure = error.strerror or str(error)
+        except (TraceError, MemoryError) as error:
+            self._failure = str(error) or "out of memory"
+
+    @property
+    def is_active(self) -> bool:
+        return self._ring is not None
+
+    def process_has_ended(self) -> bool:
+        if self._exit is None:
+            return not is_running(self.process)
+        poll = select.poll()
+        poll.register(self._exit, select.POLLIN)
+        return bool(poll.poll(0))
+
+    def pump(self) -> int:
+        """Returns how many bytes it moved."""
+        ring, moved = self._ring, [0]
+        if ring is None:
+            return 0
+        self._attempt(lambda: moved.append(ring.drain(self._writer)))
+        if time.monotonic() - self._flushed_at > _FLUSH_SECONDS:
+            self._flushed_at = time.monotonic()
+            self._attempt(lambda: self._writer.flush())
+        return ring.discard() if self._failure else moved[-1]
+
+    def detach(self) -> None:
+        """Takes the last records. A process that still runs finds that nobody listens, and runs on."""
+        ring, ended = self._ring, self.process_has_ended()
+        if ring is not None:
+            for _ in range(64):  # more than a ring holds
+                if not self.pump():
+                    break
+            self.reached_frame_limit = ring.reached_frame_limit
+            if ended and not self.reached_frame_limit:
+                self._attempt(lambda: ring.add_interrupted_calls(self._writer))
+            self._attempt(lambda: self._writer.flush())
+            ring.close()
+        if self._exit is not None:
+            os.close(self._exit)
+        self._ring = self._exit = None
+
+    def finish(self, status: int) -> Recorded:
+        def close() -> None:
+            index = self._writer.finish()
+            sites = resolve_sites(index.sites)
+            ending = Ending(status, self.reached_frame_limit)
+            self._writer.close(msgspec.structs.replace(index, sites=sites, ending=ending))
+            self._output.commit()
+            self._path = self._output.path
+
+        self.detach()
+        self._attempt(close)
+        if self._failure and hasattr(self, "_output"):
+            with suppress(OSError):
+                self._output.file.close()
+        return Recorded(self._path, self._failure)

@@ -1,0 +1,87 @@
+"""Moves one process's records from its ring to a writer."""
+
+import ctypes
+import mmap
+import struct
+
+from gltrace.errors import TraceError
+from gltrace.trace import native
+from gltrace.trace.call import OMITTED
+from gltrace.trace.records import HEADER
+from gltrace.trace.writer import BLOB_BYTES, CHUNK_BYTES, TraceWriter
+
+_NO_CALL, _CALL_IN_STREAM, _CALL_ONLY_IN_SLOT, _NO_SUCH_SLOT = range(4)
+
+
+class Ring:
+    def __init__(self, descriptor: int) -> None:
+        self._library = native.decoder()
+        self._memory = mmap.mmap(descriptor, self._library.ring_size())
+        with memoryview(self._memory) as view:
+            self._address = native.address_of(view)
+        self._buffer = bytearray(CHUNK_BYTES)
+        self._large_size = self._large_filled = 0
+
+    def close(self) -> None:
+        self._memory.close()
+
+    @property
+    def reached_frame_limit(self) -> bool:
+        return bool(self._library.ring_reached_frame_limit(self._address))
+
+    def discard(self) -> int:
+        """Keeps the app running when its records cannot be written."""
+        return int(self._library.ring_take_bytes(self._address, native.address_of(self._buffer), CHUNK_BYTES))
+
+    def drain(self, writer: TraceWriter) -> int:
+        """Moves about a chunk's worth at most. Returns how many bytes that was."""
+        moved = 0
+        while moved < CHUNK_BYTES:
+            step = self._take_large(writer) if self._large_size else self._take_small(writer)
+            moved += step
+            if not step:
+                break
+        return moved
+
+    def _take_small(self, writer: TraceWriter) -> int:
+        large = ctypes.c_int64()
+        out = native.address_of(self._buffer)
+        size: int = self._library.ring_take_records(self._address, out, writer.room, BLOB_BYTES, large)
+        if size:
+            writer.add_records(ctypes.string_at(out, size))
+        if large.value < 0:
+            return size
+        if large.value < BLOB_BYTES or large.value % 4:
+            raise TraceError("the app overwrote the memory that its calls are recorded in")
+        self._large_size, self._large_filled = large.value, 0
+        if len(self._buffer) < large.value:
+            self._buffer = bytearray(large.value)
+        return size + self._take_large(writer)
+
+    def _take_large(self, writer: TraceWriter) -> int:
+        out = native.address_of(self._buffer) + self._large_filled
+        size: int = self._library.ring_take_bytes(self._address, out, self._large_size - self._large_filled)
+        self._large_filled += size
+        if self._large_filled == self._large_size:
+            writer.add_large_record(memoryview(self._buffer)[: self._large_size])
+            self._large_size = 0
+            if len(self._buffer) > 64 * CHUNK_BYTES:
+                self._buffer = bytearray(CHUNK_BYTES)
+        return size
+
+    def add_interrupted_calls(self, writer: TraceWriter) -> None:
+        """Once the process has ended and the ring is empty: marks each call that never returned."""
+        slot, index = bytearray(256), 0
+        while (
+            state := self._library.ring_interrupted_call(self._address, index, native.address_of(slot))
+        ) != _NO_SUCH_SLOT:
+            index += 1
+            if state == _NO_CALL:
+                continue
+            _, number, thread, context, site = HEADER.unpack_from(slot)
+            if state == _CALL_ONLY_IN_SLOT:
+                signature = writer.function(number).signature
+                scalars = iter(struct.unpack_from(signature.scalar_format, slot, HEADER.size))
+                values = [OMITTED if kind == "data" else next(scalars) for kind in signature.layout]
+                writer.add(signature.name, values, thread, context, site)
+            writer.add("@unfinished", [], thread, context)

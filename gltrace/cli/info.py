@@ -1,0 +1,21 @@
+import json
+from typing import Annotated
+
+import typer
+
+from gltrace.cli._common import TextOrJson, TraceArgument
+
+
+def command(
+    path: TraceArgument, output_format: Annotated[TextOrJson, typer.Option("--format")] = TextOrJson.TEXT
+) -> None:
+    """Show a trace's totals, driver, surfaces and per-frame figures."""
+    from gltrace.trace.reader import Trace
+    from gltrace.trace.summary import summary_json, summary_text
+
+    with Trace(path) as trace:
+        trace.verify()
+        if output_format is TextOrJson.JSON:
+            print(json.dumps(summary_json(trace), indent=2))
+        else:
+            print(summary_text(trace), end="")

@@ -1,0 +1,79 @@
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from gltrace.cli._common import say
+from gltrace.errors import GltraceError
+from gltrace.text import byte_size, counted
+
+# Everything after the command's name is the command's own.
+CONTEXT_SETTINGS = {"allow_interspersed_args": False}
+
+
+def _summarize(path: Path) -> int:
+    """Returns how many GL calls the trace has."""
+    from gltrace.trace.reader import Trace
+
+    with Trace(path) as trace:
+        totals = f"{counted(trace.call_count, 'call')} in {counted(len(trace.frames), 'frame')}"
+        say(f"wrote {path}: {totals}, {byte_size(path.stat().st_size)}")
+        for warning in trace.warnings:
+            say(warning)
+        return trace.gl_call_count
+
+
+def command(
+    app: Annotated[list[str], typer.Argument(metavar="[--] COMMAND...", help="The app and its arguments.")],
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="FILE", help="The trace; by default, a new name.")
+    ] = None,
+    frames: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="End the app after N frames.")
+    ] = None,
+    frame_end: Annotated[
+        str | None, typer.Option(metavar="CALL", help="A function that also ends a frame.")
+    ] = None,
+    stacks: Annotated[bool, typer.Option("--stacks", help="Record whole call stacks.")] = False,
+    offer_markers: Annotated[
+        bool, typer.Option("--offer-markers", help="List EXT_debug_marker and EXT_debug_label as extensions.")
+    ] = False,
+    lint: Annotated[bool, typer.Option("--lint", help="Then lint the trace.")] = False,
+    view: Annotated[bool, typer.Option("--view", help="Then open the debugger.")] = False,
+) -> None:
+    """Record an app's OpenGL ES calls."""
+    from gltrace.capture.diagnosis import why_no_calls
+    from gltrace.capture.launch import Options
+    from gltrace.capture.output import unused_name
+    from gltrace.capture.recorder import record
+
+    options = Options(frames, frame_end, stacks, offer_markers)
+    recording = record(app, output or unused_name(app), options, replace=output is not None)
+    whole = [trace.path for trace in recording.traces if not trace.failure and trace.path.is_file()]
+    paths = [path for path in whole if _summarize(path)]
+    for trace in recording.traces:
+        if trace.failure:
+            kept = "; what was written before that can be opened" if trace.path.is_file() else ""
+            say(f"could not finish {trace.path}: {trace.failure}{kept}")
+    if any(trace.failure for trace in recording.traces):
+        raise typer.Exit(recording.status or 2)
+
+    status = recording.status
+    if not paths and len(whole) == len(recording.traces):
+        message = f"no GL call was recorded: {why_no_calls(app)}"
+        if (lint or view) and not status:
+            raise GltraceError(message)
+        say(message)
+    if paths and lint:
+        from gltrace.cli.lint import lint_and_report
+
+        lint_status = lint_and_report(paths)
+        status = status or lint_status
+    if paths and view:
+        from gltrace.cli.view import open_viewer
+
+        open_viewer(paths[0])
+    elif paths and not lint:
+        say(f"next: gltrace lint {shlex.quote(str(paths[0]))}  or  gltrace view {shlex.quote(str(paths[0]))}")
+    raise typer.Exit(status)
