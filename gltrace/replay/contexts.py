@@ -11,7 +11,11 @@ from gltrace.replay.executor import Executor
 from gltrace.replay.surfaces import Surface, create_surface
 from gltrace.trace.descriptions import ContextInfo, ImageInfo, SurfaceInfo
 
-_TEXTURE_IMAGES = ("2D", "3D", *(f"CUBE_MAP_{sign}_{axis}" for sign in ("POSITIVE", "NEGATIVE") for axis in "XYZ"))
+_TEXTURE_IMAGES = (
+    "2D",
+    "3D",
+    *(f"CUBE_MAP_{sign}_{axis}" for sign in ("POSITIVE", "NEGATIVE") for axis in "XYZ"),
+)
 
 
 class Current(NamedTuple):
@@ -51,7 +55,9 @@ class Contexts:
         self.destroy(info.id)
         self._contexts[info.id] = _Context(info)
         if info.desktop:
-            self._executor.report("the app used desktop OpenGL, and only the calls that ES shares were recorded")
+            self._executor.report(
+                "the app used desktop OpenGL, and only the calls that ES shares were recorded"
+            )
 
     def bind(self, number: int, draw: int, read: int) -> None:
         if not (context := self._contexts.get(number)):
@@ -71,20 +77,28 @@ class Contexts:
         # A driver gives its newest version that is compatible with the one asked for.
         majors = (1,) if info.version < 20 and not info.desktop else (3, 2)
         robustness = ({"CONTEXT_OPENGL_ROBUST_ACCESS_EXT": 1}, {}) if info.robust else ({},)
-        for attributes in ({"CONTEXT_MAJOR_VERSION": major} | robust for major in majors for robust in robustness):
+        for attributes in (
+            {"CONTEXT_MAJOR_VERSION": major} | robust for major in majors for robust in robustness
+        ):
             founder = self._founders.get(info.share_group)
-            if handle := self._egl.eglCreateContext(display.handle, config, founder, attribute_list(attributes)):
+            if handle := self._egl.eglCreateContext(
+                display.handle, config, founder, attribute_list(attributes)
+            ):
                 context.handle = handle
                 self._founders.setdefault(info.share_group, handle)
                 self._executor.add_context(info.id, info.share_group, handle)
                 return
-        raise ReplayError(f"this driver cannot make an OpenGL ES {majors[-1]} context: try Mesa, from {PACKAGES}")
+        raise ReplayError(
+            f"this driver cannot make an OpenGL ES {majors[-1]} context: try Mesa, from {PACKAGES}"
+        )
 
     def _attach(self, context: _Context, draw: int, read: int) -> None:
         if draw not in self._surfaces or read not in self._surfaces:
             draw = read = 0
         context.draw, context.read = draw, read
-        handles = [self._surfaces[number].handle if number in self._surfaces else 0 for number in (draw, read)]
+        handles = [
+            self._surfaces[number].handle if number in self._surfaces else 0 for number in (draw, read)
+        ]
         self._executor.set_surfaces(context.info.id, *handles)
 
     @contextmanager
@@ -109,7 +123,9 @@ class Contexts:
                 self._egl.eglDestroyContext(self._display.handle, context.handle)
 
     def destroy_share_group(self, group: int) -> None:
-        for number in [number for number, context in self._contexts.items() if context.info.share_group == group]:
+        for number in [
+            number for number, context in self._contexts.items() if context.info.share_group == group
+        ]:
             self.destroy(number)
         if founder := self._founders.pop(group, None):
             self._executor.remove_share_group(group)

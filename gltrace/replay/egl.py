@@ -60,7 +60,9 @@ class Functions:
         try:
             self._library = ctypes.CDLL("libEGL.so.1")
         except OSError:
-            raise ReplayError(f"replay needs EGL, which this machine lacks: install the packages {PACKAGES}") from None
+            raise ReplayError(
+                f"replay needs EGL, which this machine lacks: install the packages {PACKAGES}"
+            ) from None
         self._get_address = CFUNCTYPE(c_void_p, c_char_p)(("eglGetProcAddress", self._library))
 
     def address(self, name: str) -> int:
@@ -107,15 +109,21 @@ class Display:
         """EGL has one for the whole process, so it is never terminated."""
         egl = Functions()
         for handle in _candidates(egl):
-            if handle and egl.eglInitialize(handle, None, None) and (display := Display(egl, handle)).configs({}):
+            if (
+                handle
+                and egl.eglInitialize(handle, None, None)
+                and (display := Display(egl, handle)).configs({})
+            ):
                 return display
-        raise ReplayError(f"EGL found no OpenGL ES driver that works without a window: install the packages {PACKAGES}")
+        raise ReplayError(f"EGL found no OpenGL ES driver that works without a window: install {PACKAGES}")
 
     def configs(self, wanted: Mapping[str, int]) -> list[int]:
         always = {"SURFACE_TYPE": egl_enum("PBUFFER_BIT"), "RENDERABLE_TYPE": egl_enum("OPENGL_ES2_BIT")}
         configs, count = (c_void_p * 1024)(), c_int()
-        self.egl.eglChooseConfig(self.handle, attribute_list({**always, **wanted}), configs, len(configs), byref(count))
-        return list(configs[: count.value])
+        self.egl.eglChooseConfig(
+            self.handle, attribute_list({**always, **wanted}), configs, len(configs), byref(count)
+        )
+        return [config for config in configs[: count.value] if config]
 
     def config_value(self, config: int, name: str) -> int:
         value = c_int()

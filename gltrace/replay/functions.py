@@ -9,7 +9,7 @@ from gltrace.replay.egl import Display
 from gltrace.trace.call import FunctionKind
 from gltrace.trace.descriptions import ContextInfo
 
-# As in native/executor/executor.h.
+# In place of an address. The executor knows the first, and never calls the second.
 SKIPPED, EMULATED = 1, 2
 
 # The executor does these with core functions: see native/executor/{draws,emulation}.c.
@@ -46,7 +46,10 @@ def choose_function(function: FunctionKind, recorded: ContextInfo, display: Disp
     if "foreign_handle" in known.traits:
         return Choice(SKIPPED, f"{function.name} was skipped: it takes a handle that only the app had")
     if "incomplete" in known.traits:
-        return Choice(SKIPPED, "" if "query" in known.traits else f"{function.name} was skipped: its data is not recorded")
+        return Choice(
+            SKIPPED,
+            "" if "query" in known.traits else f"{function.name} was skipped: its data is not recorded",
+        )
     if _EMULATED.fullmatch(known.canonical):
         return Choice(EMULATED)
 

@@ -28,11 +28,17 @@ def _complaint(driver: Functions, program: int) -> str:
 
 def _force_attributes(driver: Functions, program: int, recorded: ProgramInfo) -> bool:
     """Vertex array state is set before any program is known, so it is the program that must give way."""
-    wanted = {attribute.name.encode(): attribute.location for attribute in recorded.attributes if attribute.location >= 0}
+    wanted = {
+        attribute.name.encode(): attribute.location
+        for attribute in recorded.attributes
+        if attribute.location >= 0
+    }
 
     def agree() -> bool:
         linked = _value(driver, program, gl.LINK_STATUS)
-        return bool(linked) and all(driver.glGetAttribLocation(program, name) in (at, -1) for name, at in wanted.items())
+        return bool(linked) and all(
+            driver.glGetAttribLocation(program, name) in (at, -1) for name, at in wanted.items()
+        )
 
     if agree():
         return True

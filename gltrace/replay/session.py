@@ -1,30 +1,29 @@
 """Executes a trace, forward, in this process. A driver may crash, so that should be a worker process."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
+from gltrace.replay.bindings import Halt
 from gltrace.replay.contexts import Contexts, Current
 from gltrace.replay.egl import Display
-from gltrace.replay.executor import Executor, Halt, SkipMask
+from gltrace.replay.executor import Executor, SkipMask
 from gltrace.replay.functions import choose_function
 from gltrace.replay.programs import match_program
 from gltrace.replay.results import Problem, Readbacks, Results
 from gltrace.trace.call import Call, as_bytes
 from gltrace.trace.descriptions import ContextInfo, ImageInfo, ProgramInfo, SurfaceInfo, parse
-
-if TYPE_CHECKING:
-    from gltrace.trace.reader import Trace
+from gltrace.trace.reader import Trace
 
 
 class Session:
-    """Between runs, the last call's context is current, and may be inspected. Put back any state that you change.
+    """Between runs the last call's context is current, to be inspected. Put back any state that you change.
 
-    `on_present(surface, call)` is called at each swap, with that surface as framebuffer 0 for drawing and reading.
+    `on_present(surface, call)` is called at each swap, with that surface as framebuffer 0.
     """
 
     def __init__(
         self,
-        trace: "Trace",
+        trace: Trace,
         *,
         on_present: Callable[[SurfaceInfo, int], None] | None = None,
         check_readbacks: bool = False,
@@ -39,17 +38,23 @@ class Session:
             "@context": lambda e: self._contexts.describe(parse(as_bytes(e["description"]), ContextInfo)),
             "@context_destroyed": lambda e: self._contexts.destroy(e["id"]),
             "@share_group_destroyed": lambda e: self._contexts.destroy_share_group(e["id"]),
-            "@surface": lambda e: self._contexts.update_surface(parse(as_bytes(e["description"]), SurfaceInfo)),
+            "@surface": lambda e: self._contexts.update_surface(
+                parse(as_bytes(e["description"]), SurfaceInfo)
+            ),
             "@surface_destroyed": lambda e: self._contexts.destroy_surface(e["id"]),
             "@bind": self._bind,
             "@present": self._present,
             "@program": self._program,
-            "@image": lambda e: self._contexts.add_image(e["handle"], parse(as_bytes(e["description"]), ImageInfo)),
+            "@image": lambda e: self._contexts.add_image(
+                e["handle"], parse(as_bytes(e["description"]), ImageInfo)
+            ),
             "@image_destroyed": lambda e: self._contexts.destroy_image(e["handle"]),
             "eglMakeCurrent": self._note_surface_handle,
             "eglBindTexImage": self._bind_texture,
             "eglReleaseTexImage": self._bind_texture,
-        } | dict.fromkeys(("eglClientWaitSync", "eglClientWaitSyncKHR", "eglWaitClient", "eglWaitGL"), self._wait)
+        } | dict.fromkeys(
+            ("eglClientWaitSync", "eglClientWaitSyncKHR", "eglWaitClient", "eglWaitGL"), self._wait
+        )
         self._start()
 
     def _start(self) -> None:
@@ -59,7 +64,9 @@ class Session:
             self.display,
             results,
             handed_back=self._handlers,
-            choose=lambda function, context: choose_function(function, self._contexts.info(context), self.display),
+            choose=lambda function, context: choose_function(
+                function, self._contexts.info(context), self.display
+            ),
         )
         self._contexts = Contexts(self.display, self._executor)
         self._unfinished = sorted(self.trace.unfinished, reverse=True)
@@ -91,7 +98,7 @@ class Session:
         return self._results.errors
 
     def run_until(self, stop: int, skip: SkipMask | None = None) -> None:
-        """Executes the calls before `stop`. `skip[n]` switches call n off; the mask may be shorter than the trace."""
+        """Executes the calls before `stop`. `skip[n]` switches call n off; the mask may have any length."""
         if stop < self.position:
             raise ValueError(f"call {stop} has been executed already: restart first")
         self._executor.configure(check_readbacks=self.check_readbacks, collect_errors=self.collect_errors)
@@ -113,7 +120,7 @@ class Session:
         return self._executor.switch(context)
 
     def real_name(self, kind: str, recorded: int) -> int:
-        """This driver's name for the current context's "texture", "vertex array" or the like. Zero if it has none."""
+        """This driver's name for the current context's "texture", "vertex array" or the like; else zero."""
         return self._executor.real_name(self._executor.current_context, kind, recorded)
 
     def real_location(self, program: int, location: int) -> int:

@@ -45,7 +45,7 @@ def create_surface(display: Display, info: SurfaceInfo, report: Callable[[str], 
     wanted = (info.red, info.green, info.blue, info.alpha, info.depth, info.stencil, info.samples)
     config, sizes = _closest_config(display, wanted, info.floating)
     if sizes != wanted:
-        report(f"this driver has no surface with {_describe(wanted)}; one with {_describe(sizes)} stands for it")
+        report(f"this driver has no surface with {_describe(wanted)}, so it has {_describe(sizes)}")
     limits = [display.config_value(config, f"MAX_PBUFFER_{side}") for side in ("WIDTH", "HEIGHT")]
     size = {"WIDTH": max(1, info.width), "HEIGHT": max(1, info.height)}
     wishes: dict[str, dict[str, int]] = {}
@@ -65,4 +65,6 @@ def create_surface(display: Display, info: SurfaceInfo, report: Callable[[str], 
         if not wishes:
             break
         report(f"a surface cannot {wishes.popitem()[0]} on this driver")
-    raise ReplayError(f"this driver cannot make a surface of {info.width}x{info.height}: record with a smaller one")
+    raise ReplayError(
+        f"this driver cannot make a surface of {info.width}x{info.height}: record with a smaller one"
+    )

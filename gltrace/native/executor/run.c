@@ -1,0 +1,107 @@
+/* The loop over a chunk's records. */
+#include <stdlib.h>
+
+#include "executor/executor.h"
+
+enum halt { HALT_STOPPED, HALT_END_OF_CHUNK, HALT_HANDED_BACK, HALT_DAMAGED, HALT_INTERRUPTED };
+
+EXPORT struct executor *executor_new(void) { return calloc(1, sizeof(struct executor)); }
+
+/* Its contexts and share groups must have been removed. */
+EXPORT void executor_free(struct executor *executor) {
+    for (size_t i = 0; i < COUNT_OF(executor->scratch); i++) free(executor->scratch[i].bytes);
+    table_free(&executor->contexts);
+    table_free(&executor->groups);
+    table_free(&executor->images);
+    table_free(&executor->reported);
+    free(executor);
+}
+
+void report(struct executor *executor, const char *message) {
+    uint32_t function = executor->control.record->function;
+    if (table_get(&executor->reported, function, (uintptr_t)message)) return;
+    table_set(&executor->reported, function, (uintptr_t)message, true);
+    executor->control.report(function, message);
+}
+
+void *refuse(struct executor *executor, const char *message) {
+    if (!executor->refused) report(executor, message);
+    executor->refused = true;
+    return NULL;
+}
+
+static inline bool enter_context(struct executor *executor, uint32_t id) {
+    if (UNLIKELY(id != executor->control.current_context)) return executor_switch(executor, id);
+    return id;
+}
+
+static void execute_event(struct executor *executor, const struct record_header *record, uint32_t operation) {
+    const struct stored_item *data = executor->items;
+    if (operation == ID_event_memory) {
+        const struct scalars_event_memory *event = executor->scalars;
+        if (enter_context(executor, record->context)) keep_memory(executor, event->address, data);
+    } else if (operation == ID_event_mapped) {
+        const struct scalars_event_mapped *event = executor->scalars;
+        if (enter_context(executor, record->context)) write_mapping(executor, event->buffer, event->offset, data);
+    } else if (operation == ID_event_readback && executor->control.checks_readbacks) {
+        const struct scalars_event_readback *event = executor->scalars;
+        if (enter_context(executor, record->context)) check_mapping(executor, event->buffer, event->offset, data);
+    }
+}
+
+static inline void execute_call(struct executor *executor, const struct record_header *record, struct route route) {
+    struct control *control = &executor->control;
+    void **function = &executor->current->functions[record->function];
+    if (UNLIKELY(!*function)) *function = control->choose_function(record->function, record->context);
+    const struct operation *operation = &operations[route.operation];
+    if (UNLIKELY(!*function || *function == SKIPPED || !operation->execute)) return;
+    operation->execute(executor, executor->scalars, executor->items, *function);
+    if (UNLIKELY(control->collects_errors)) {
+        GLenum error = executor->context->gl.GetError();
+        if (error) control->report_error(error), discard_errors(executor);
+    }
+}
+
+static inline bool is_skipped(const struct control *control, uint64_t call) {
+    return call - control->skip_first < control->skip_count && control->skip[call - control->skip_first];
+}
+
+EXPORT enum halt executor_run(struct executor *executor) {
+    struct control *control = &executor->control;
+    struct stored_item items[MAX_ITEMS];
+    executor->items = items;
+    discard_errors(executor);
+    while (control->offset < control->chunk_size) {
+        if (UNLIKELY(control->interrupted)) return HALT_INTERRUPTED;
+        if (UNLIKELY(!record_fits(control->chunk, control->offset, control->chunk_size))) return HALT_DAMAGED;
+        const struct record_header *record = (const void *)(control->chunk + control->offset);
+        struct route route = control->routes[record->function];
+        if (UNLIKELY(control->position >= control->stop) && route.flags & (ROUTE_CALL | ROUTE_PRECEDES))
+            return HALT_STOPPED;
+        const struct operation *operation = &operations[route.operation];
+        if (UNLIKELY(!route.flags)) return HALT_DAMAGED;
+        if (route.flags & ROUTE_KNOWN && !read_items(record, operation->scalar_bytes, operation->item_count, items))
+            return HALT_DAMAGED;
+
+        control->offset += record->size;
+        control->record = record;
+        executor->scalars = record + 1;
+        executor->refused = false;
+        executor->scratch_used = 0;
+        if (UNLIKELY(route.flags & ROUTE_EVENT)) {
+            /* Other threads' calls may lie between a call and the events that follow it. */
+            control->call = route.flags & ROUTE_PRECEDES ? control->position : executor->call_of_thread[record->thread];
+            if (route.flags & ROUTE_HANDED_BACK) return HALT_HANDED_BACK;
+            if (route.flags & ROUTE_KNOWN) execute_event(executor, record, route.operation);
+            continue;
+        }
+
+        uint64_t call = control->call = executor->call_of_thread[record->thread] = control->position++;
+        if (record->context) control->last_context = record->context;
+        if (UNLIKELY(route.flags & ROUTE_HANDED_BACK)) return HALT_HANDED_BACK;
+        if (UNLIKELY(route.flags & ROUTE_IGNORED) || !enter_context(executor, record->context)) continue;
+        if (!is_skipped(control, call)) execute_call(executor, record, route);
+        executor->current->region_count = 0;
+    }
+    return control->interrupted ? HALT_INTERRUPTED : HALT_END_OF_CHUNK;
+}

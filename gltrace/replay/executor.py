@@ -1,0 +1,210 @@
+"""Feeds a trace's chunks to the native executor, and answers its questions."""
+
+import ctypes
+from collections.abc import Callable, Collection, Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gltrace.errors import ReplayError, TraceError
+from gltrace.replay.bindings import CALLBACKS, Control, Halt, Route, Routing, library
+from gltrace.replay.egl import Display
+from gltrace.replay.functions import Choice
+from gltrace.replay.results import Problem, Results
+from gltrace.trace.call import Call, FunctionKind
+from gltrace.trace.native import MAX_FUNCTIONS
+from gltrace.trace.reader import Trace
+from gltrace.trace.records import HEADER
+
+SkipMask: TypeAlias = bytes | bytearray | NDArray[np.bool_]
+
+
+def _route(function: FunctionKind, handed_back: Collection[str]) -> Route:
+    flags = Routing.EVENT if function.is_event else Routing.CALL
+    if function.name.startswith(("egl", "glX")):
+        flags |= Routing.IGNORED
+    if not function.known:
+        return Route(0, flags)
+    if function.name in handed_back:
+        flags |= Routing.HANDED_BACK
+    # A call site may be announced ahead of any record.
+    if "before" in function.traits and function.name != "@site":
+        flags |= Routing.PRECEDES
+    return Route(function.known.id, flags | Routing.KNOWN)
+
+
+class Executor:
+    """`run` halts at each record whose function is in `handed_back`, for the caller to execute."""
+
+    def __init__(
+        self,
+        trace: Trace,
+        display: Display,
+        results: Results,
+        *,
+        handed_back: Collection[str],
+        choose: Callable[[FunctionKind, int], Choice],
+    ) -> None:
+        self._trace, self._results, self._choose = trace, results, choose
+        self._library = library()
+        self._handle = self._library.executor_new()
+        if not self._handle:
+            raise MemoryError
+        self._control = control = Control.from_address(self._handle)
+        self._failure: BaseException | None = None
+        self._chunk, self._chunks = b"", trace.record_chunks()
+
+        self._routes = (Route * MAX_FUNCTIONS)()
+        for function in trace.functions.kinds.values():
+            self._routes[function.id] = _route(function, handed_back)
+        control.routes = ctypes.addressof(self._routes)
+        control.display = display.handle
+        control.make_current = display.egl.address("eglMakeCurrent")
+        answers: dict[str, Callable[..., Any]] = {
+            "find": lambda name, _: display.gl.address(name.decode()),
+            "choose_function": self._choose_function,
+            "load_blob": self._load_blob,
+            "report": self._report_function,
+            "report_error": lambda error: results.errors.setdefault(self.call, error),
+            "report_readback": self._report_readback,
+        }
+        for name, answer in answers.items():
+            setattr(control, name, CALLBACKS[name](self._guarded(answer)))
+
+    def _guarded(self, answer: Callable[..., Any]) -> Callable[..., Any]:
+        """An exception cannot pass through C, so it waits for `run` to return."""
+
+        def guarded(*arguments: Any) -> Any:
+            try:
+                return answer(*arguments)
+            except BaseException as failure:  # noqa: BLE001 (raised again)
+                self._failure, self._control.interrupted = failure, True
+                return 0
+
+        return guarded
+
+    def _choose_function(self, function: int, context: int) -> int:
+        choice = self._choose(self._trace.functions.kinds[function], context)
+        if choice.problem:
+            self.report(choice.problem)
+        return choice.address
+
+    def _load_blob(self, position: int, size: int, into: int) -> bool:
+        ctypes.memmove(into, self._trace.blob(position, size), size)
+        return True
+
+    def _report_function(self, number: int, message: bytes) -> None:
+        function = self._trace.functions.kinds.get(number)
+        self.report(
+            f"{function.name} {message.decode()}" if function and not function.is_event else message.decode()
+        )
+
+    def _report_readback(self, same: bool) -> None:
+        self._results.readbacks.compared += 1
+        if not same:
+            self._results.readbacks.different.append(self.call)
+
+    def report(self, message: str) -> None:
+        self._results.problems.setdefault(message, Problem(self.call, message))
+
+    @property
+    def position(self) -> int:
+        return int(self._control.position)
+
+    @property
+    def call(self) -> int:
+        """The call being executed, or the one that the present event belongs to."""
+        return int(self._control.call)
+
+    @property
+    def current_context(self) -> int:
+        return int(self._control.current_context)
+
+    @property
+    def last_context(self) -> int:
+        """That of the last call, even one that was skipped."""
+        return int(self._control.last_context)
+
+    @last_context.setter
+    def last_context(self, context: int) -> None:
+        self._control.last_context = context
+
+    def configure(self, *, check_readbacks: bool, collect_errors: bool) -> None:
+        self._control.checks_readbacks, self._control.collects_errors = check_readbacks, collect_errors
+
+    def run(self, stop: int, skip: SkipMask | None, first_in_mask: int) -> Halt:
+        control = self._control
+        flags = skip if isinstance(skip, np.ndarray) else np.frombuffer(skip or b"", np.bool_)
+        mask = np.ascontiguousarray(flags, dtype=np.bool_)
+        control.skip, control.skip_first, control.skip_count = mask.ctypes.data, first_in_mask, mask.size
+        control.stop = stop
+        while (
+            halt := Halt(self._library.executor_run(self._handle))
+        ) is Halt.END_OF_CHUNK and self._load_chunk():
+            pass
+        if halt is Halt.DAMAGED:
+            raise TraceError(f"the trace is damaged at call {self.position}: record it again")
+        if self._failure:
+            raise self._failure
+        return halt
+
+    def _load_chunk(self) -> bool:
+        if not (following := next(self._chunks, None)):
+            return False
+        self._chunk, first_call = following
+        if first_call != self.position:
+            raise TraceError(f"the trace is damaged at call {self.position}: record it again")
+        self._control.chunk = ctypes.cast(ctypes.c_char_p(self._chunk), ctypes.c_void_p)
+        self._control.chunk_size, self._control.offset = len(self._chunk), 0
+        return True
+
+    def handed_back(self) -> Call:
+        at = self._control.record - self._control.chunk
+        decode = self._trace.functions.decoders[HEADER.unpack_from(self._chunk, at)[1]]
+        return decode(self._chunk, at, self.call, self._trace.frame_of(self.call))
+
+    def switch(self, context: int) -> bool:
+        return bool(self._library.executor_switch(self._handle, context))
+
+    def add_context(self, context: int, share_group: int, handle: int) -> None:
+        if not self._library.executor_add_context(self._handle, context, share_group, handle):
+            raise ReplayError("there is not enough memory for the trace's contexts: free some")
+
+    def set_surfaces(self, context: int, draw: int, read: int) -> None:
+        self._library.executor_set_surfaces(self._handle, context, draw, read)
+
+    def remove_context(self, context: int) -> None:
+        self._library.executor_remove_context(self._handle, context)
+
+    def remove_share_group(self, share_group: int) -> None:
+        self._library.executor_remove_share_group(self._handle, share_group)
+
+    def set_image(self, recorded: int, real: int) -> None:
+        self._library.executor_set_image(self._handle, recorded, real)
+
+    def real_name(self, context: int, kind: str, recorded: int) -> int:
+        if (number := self._library.executor_kind(kind.encode())) < 0:
+            raise ValueError(f"{kind!r} is no kind of object")
+        return int(self._library.executor_real_name(self._handle, context, number, recorded))
+
+    def real_location(self, real_program: int, location: int) -> int:
+        return int(self._library.executor_real_location(self._handle, real_program, location))
+
+    def set_interface(
+        self, real_program: int, locations: Mapping[int, int], blocks: Mapping[int, int]
+    ) -> None:
+        """Each mapping is from the recorded number to this driver's."""
+        parts = (locations, blocks)
+        differs = any(recorded != real for part in parts for recorded, real in part.items())
+        self._library.executor_begin_interface(self._handle, real_program, differs)
+        for number, part in enumerate(parts if differs else ()):
+            for recorded, real in part.items():
+                self._library.executor_set_location(self._handle, number, recorded, real)
+
+    def close(self) -> None:
+        """Its contexts and share groups must have been removed."""
+        if self._handle:
+            self._control = Control.from_buffer_copy(self._control)
+            self._library.executor_free(self._handle)
+            self._handle = None
