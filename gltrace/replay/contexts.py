@@ -8,7 +8,7 @@ from typing import NamedTuple
 from gltrace.errors import ReplayError
 from gltrace.replay.egl import PACKAGES, Display, attribute_list, egl_enum
 from gltrace.replay.executor import Executor
-from gltrace.replay.surfaces import Surface, create_surface
+from gltrace.replay.surfaces import Surface, clear_surface, create_surface
 from gltrace.trace.descriptions import ContextInfo, ImageInfo, SurfaceInfo
 
 _TEXTURE_IMAGES = (
@@ -70,10 +70,7 @@ class Contexts:
 
     def _create(self, context: _Context, surface: Surface | None) -> None:
         info, display = context.info, self._display
-        config = None
-        if "EGL_KHR_no_config_context" not in display.extensions:
-            config = surface.config if surface else display.configs({})[0]
-        self._egl.eglBindAPI(egl_enum("OPENGL_ES_API"))
+        config = surface.config if surface else display.configs({})[0]
         # A driver gives its newest version that is compatible with the one asked for.
         majors = (1,) if info.version < 20 and not info.desktop else (3, 2)
         robustness = ({"CONTEXT_OPENGL_ROBUST_ACCESS_EXT": 1}, {}) if info.robust else ({},)
@@ -81,9 +78,7 @@ class Contexts:
             {"CONTEXT_MAJOR_VERSION": major} | robust for major in majors for robust in robustness
         ):
             founder = self._founders.get(info.share_group)
-            if handle := self._egl.eglCreateContext(
-                display.handle, config, founder, attribute_list(attributes)
-            ):
+            if handle := display.create_context(config, founder, attributes):
                 context.handle = handle
                 self._founders.setdefault(info.share_group, handle)
                 self._executor.add_context(info.id, info.share_group, handle)
@@ -137,6 +132,8 @@ class Contexts:
             old.info = info
             return
         self._surfaces[info.id] = create_surface(self._display, info, self._executor.report)
+        clear_surface(self._display, self._surfaces[info.id])
+        self._executor.reclaim()
         self._retire(old)
 
     def destroy_surface(self, number: int) -> None:

@@ -27,10 +27,12 @@ _PROTOTYPES = {
     "eglGetDisplay": "p:p",
     "eglGetPlatformDisplayEXT": "p:upp",
     "eglInitialize": "u:ppp",
+    "eglMakeCurrent": "u:pppp",
     "eglQueryDevicesEXT": "u:ipp",
     "eglQueryString": "s:pi",
     "eglReleaseTexImage": "u:ppi",
     "glBindAttribLocation": "v:uus",
+    "glClear": "v:u",
     "glFinish": "v:",
     "glGetAttribLocation": "i:us",
     "glGetProgramInfoLog": "v:uipp",
@@ -124,6 +126,17 @@ class Display:
             self.handle, attribute_list({**always, **wanted}), configs, len(configs), byref(count)
         )
         return [config for config in configs[: count.value] if config]
+
+    def create_context(
+        self, config: int, shares_with: int | None, attributes: Mapping[str, int]
+    ) -> int | None:
+        """It suits surfaces of any config, where the driver allows."""
+        self.egl.eglBindAPI(egl_enum("OPENGL_ES_API"))
+        chosen = None if "EGL_KHR_no_config_context" in self.extensions else config
+        context: int | None = self.egl.eglCreateContext(
+            self.handle, chosen, shares_with, attribute_list(attributes)
+        )
+        return context
 
     def config_value(self, config: int, name: str) -> int:
         value = c_int()

@@ -167,6 +167,10 @@ class Executor:
     def switch(self, context: int) -> bool:
         return bool(self._library.executor_switch(self._handle, context))
 
+    def reclaim(self) -> None:
+        """Makes the current context current again, after another has been."""
+        self._library.executor_reclaim(self._handle)
+
     def add_context(self, context: int, share_group: int, handle: int) -> None:
         if not self._library.executor_add_context(self._handle, context, share_group, handle):
             raise ReplayError("there is not enough memory for the trace's contexts: free some")

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 
+from gltrace.api import gl
 from gltrace.errors import ReplayError
 from gltrace.replay.egl import Display, attribute_list, egl_enum
 from gltrace.trace.descriptions import SurfaceInfo
@@ -68,3 +69,16 @@ def create_surface(display: Display, info: SurfaceInfo, report: Callable[[str], 
     raise ReplayError(
         f"this driver cannot make a surface of {info.width}x{info.height}: record with a smaller one"
     )
+
+
+@cache
+def _clearing_context(display: Display, config: int) -> int | None:
+    return display.create_context(config, None, {"CONTEXT_MAJOR_VERSION": 2})
+
+
+def clear_surface(display: Display, surface: Surface) -> None:
+    """A new one holds whatever its memory did, and two replays must agree. Changes the current context."""
+    context = _clearing_context(display, surface.config)
+    if context and display.egl.eglMakeCurrent(display.handle, surface.handle, surface.handle, context):
+        display.gl.glClear(gl.COLOR_BUFFER_BIT | gl.DEPTH_BUFFER_BIT | gl.STENCIL_BUFFER_BIT)
+        display.gl.glFinish()

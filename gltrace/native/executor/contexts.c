@@ -103,6 +103,12 @@ EXPORT void executor_remove_context(struct executor *executor, uint32_t id) {
     free(context);
 }
 
+/* For when Python has had a context of its own current. */
+EXPORT void executor_reclaim(struct executor *executor) {
+    if (executor->current) activate(executor, executor->current);
+    else release(executor);
+}
+
 /* Its members must have been removed. */
 EXPORT void executor_remove_share_group(struct executor *executor, uint32_t id) {
     struct replay_group *group = group_by_id(executor, id);
