@@ -1,0 +1,41 @@
+"""Findings for scripts. Keys may be added, but never renamed."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import asdict
+
+from rich.console import Console
+
+from gltrace.lint.finding import Finding, Report
+
+
+def _finding(finding: Finding, report: Report) -> dict[str, object]:
+    place = finding.location
+    return {
+        "rule": finding.rule,
+        "severity": finding.severity,
+        "message": finding.message,
+        "fix": finding.fix,
+        "count": finding.count,
+        "frames": finding.frames,
+        "first_call": finding.first_call,
+        "first_frame": finding.first_frame,
+        "last_frame": finding.last_frame,
+        "cost": {kind: round(amount, 3) for kind, amount in asdict(finding.cost).items()},
+        "objects": finding.objects,
+        "location": {
+            key: getattr(place, key) for key in ("file", "line", "function", "module", "offset", "source")
+        },
+        "trace": str(report.path),
+    }
+
+
+def write(reports: Sequence[Report], console: Console) -> None:
+    document = {
+        "findings": [_finding(finding, report) for report in reports for finding in report.findings],
+        "traces": [
+            {"path": str(each.path), "calls": each.calls, "frames": each.frames, "remarks": each.remarks}
+            for each in reports
+        ],
+    }
+    print(json.dumps(document, indent=2), file=console.file)

@@ -1,0 +1,88 @@
+"""Findings for people, laid out like a compiler's."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from rich.console import Console
+from rich.text import Text
+
+from gltrace.lint.finding import Finding, Report, Severity
+from gltrace.lint.wording import describe_cost, describe_occurrences, listed
+from gltrace.text import counted, printable
+from gltrace.trace.descriptions import Location
+
+STYLES = {Severity.ERROR: "bold red", Severity.WARNING: "bold yellow", Severity.NOTE: "bold cyan"}
+MARGIN = "bold blue"
+
+
+def _place(location: Location) -> str:
+    if not location.file:
+        return str(location)
+    path, here = Path(location.file), Path.cwd()
+    return f"{path.relative_to(here) if path.is_relative_to(here) else path}:{location.line}"
+
+
+def _hanging(label: Text, body: Text, console: Console) -> Iterator[Text]:
+    """Wrapped under itself on a terminal; one line elsewhere, for grep."""
+    width = max(console.width - len(label), 20)
+    for number, line in enumerate(body.wrap(console, width) if console.is_terminal else [body]):
+        line.rstrip()
+        yield Text.assemble(" " * len(label) if number else label, line)
+
+
+def _finding(finding: Finding, console: Console) -> Iterator[Text]:
+    location, style = finding.location, STYLES[finding.severity]
+    yield Text.assemble(
+        (f"{printable(_place(location))}: ", "bold"),
+        (f"{finding.severity}[{finding.rule}]", style),
+        (f": {printable(finding.message)}", "bold"),
+    )
+    number = f"{location.line or '':>5}"
+    margin = " " * len(number)
+    if source := printable((location.source or "").expandtabs(4).strip()):
+        call = re.search(r"\bgl[A-Z]\w*", source)
+        start, end = call.span() if call else (0, len(source))
+        indent, length = Text(source[:start]).cell_len, Text(source[start:end]).cell_len
+        yield Text.assemble((f"{number} | ", MARGIN), source)
+        yield Text.assemble((f"{margin} | ", MARGIN), " " * indent, ("^" * length, style))
+    details = {"seen": describe_occurrences(finding), "cost": describe_cost(finding.cost), "fix": finding.fix}
+    for name, detail in details.items():
+        if detail:
+            label = Text.assemble(
+                (f"{margin} = ", MARGIN), (f"{name}: ".ljust(6), "bold green" if name == "fix" else "bold")
+            )
+            yield from _hanging(label, Text(printable(detail)), console)
+    yield Text()
+
+
+def _summary(report: Report) -> Iterator[Text]:
+    counts = Counter(finding.severity for finding in report.findings)
+    verdict = listed(counted(counts[severity], severity) for severity in Severity if counts[severity])
+    yield Text.assemble(
+        f"{printable(str(report.path))}: ",
+        (verdict, "bold") if verdict else ("no findings", "bold green"),
+        f" in {counted(report.frames, 'frame')} and {counted(report.calls, 'call')}.",
+    )
+    for remark in report.remarks:
+        yield Text(printable(remark), "yellow")
+
+
+def _lines(reports: Sequence[Report], console: Console) -> Iterator[Text]:
+    for number, report in enumerate(reports):
+        if number:
+            yield Text()
+        for finding in report.findings:
+            yield from _finding(finding, console)
+        yield from _summary(report)
+    findings = [finding for report in reports for finding in report.findings]
+    if any(finding.location.module and not finding.location.file for finding in findings):
+        yield Text("For source lines, build with -g and record again.", "dim")
+    if findings:
+        yield Text(f"To learn more about a rule: gltrace rule {findings[0].rule}", "dim")
+
+
+def write(reports: Sequence[Report], console: Console) -> None:
+    for line in _lines(reports, console):
+        console.print(line, soft_wrap=True)

@@ -1,0 +1,69 @@
+"""The rules' manuals as Markdown. `python -m gltrace.lint.manual` prints docs/rules.md."""
+
+import inspect
+import re
+from itertools import groupby
+
+from gltrace.lint.registry import installed_rules
+from gltrace.lint.rule import Profile, Rule
+from gltrace.lint.tally import LOOP_FRAMES, LOOP_GAP
+
+INTRODUCTION = f"""\
+# Rules
+
+<!-- Made from the rules' docstrings by `python -m gltrace.lint.manual > docs/rules.md`. -->
+
+`gltrace lint` gives one finding for each rule and source line, the gravest and dearest first.
+`gltrace rule NAME` shows a rule's section of this page in the terminal.
+
+- An **error** makes the result wrong or undefined. A **warning** costs on any tile GPU. A **note** depends
+  on the content.
+- **In the loop** means in at least {LOOP_FRAMES} frames after the first, each at most {LOOP_GAP} frames \
+after the one before.
+  Loading, also in mid-run, is not the loop.
+- **In flight** means used by a draw in this frame or the one before, with no `glFinish` or completed fence
+  wait since.
+- Costs are estimates, for an average frame among those in which the finding occurred.
+- **The guide** is Apple's *OpenGL ES Programming Guide*.
+"""
+
+
+def _docstring(rule: type[Rule]) -> str:
+    return inspect.cleandoc(rule.__doc__ or "This rule has no manual.")
+
+
+def summary(rule: type[Rule]) -> str:
+    return " ".join(_docstring(rule).partition("\n\n")[0].split())
+
+
+def manual(rule: type[Rule]) -> str:
+    facts = [rule.severity.capitalize(), f"family `{rule.family}`"]
+    if rule.loop_only:
+        facts.append("only in the loop")
+    if rule.needs_replay:
+        facts.append("needs replay")
+    if set(rule.profiles) != set(Profile):
+        facts.append(f"profile {', '.join(f'`{profile}`' for profile in rule.profiles)}")
+    parts = [f"# {rule.name}", " · ".join(facts), _docstring(rule)]
+    if options := rule.options():
+        lines = [f"- `{name}` (default `{each.default}`): {each.help}" for name, each in options.items()]
+        parts += ["## Options", "\n".join(lines)]
+    if rule.guide:
+        parts += ["## In the guide", f"“{rule.guide}”"]
+    return "\n\n".join(parts) + "\n"
+
+
+def reference() -> str:
+    """Of the built-in rules alone, whatever else is installed."""
+    rules = [rule for rule in installed_rules().values() if rule.__module__.startswith("gltrace.rules.")]
+    table = ["| Family | Rule | Severity | Flags |", "| --- | --- | --- | --- |"]
+    table += [f"| {r.family} | [{r.name}](#{r.name}) | {r.severity} | {summary(r)} |" for r in rules]
+    parts = [INTRODUCTION, "\n".join(table) + "\n"]
+    for family, members in groupby(rules, lambda rule: rule.family):
+        parts.append(f"## {family.capitalize()}\n")
+        parts += [re.sub(r"(?m)^(?=#+ )", "##", manual(rule)) for rule in members]
+    return "\n".join(parts)
+
+
+if __name__ == "__main__":
+    print(reference(), end="")

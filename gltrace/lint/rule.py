@@ -1,0 +1,139 @@
+"""The base class of every rule, built in or not."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar, get_args, get_type_hints
+
+import msgspec
+
+from gltrace.errors import GltraceError
+from gltrace.lint.finding import Advice, Severity
+from gltrace.lint.wording import unknown_name
+
+if TYPE_CHECKING:
+    from gltrace.lint.ledger import Ledger
+    from gltrace.state.events import Event
+    from gltrace.state.model import Model
+    from gltrace.trace.call import Call
+
+Method = TypeVar("Method", bound=Callable[..., None])
+Subscription = Callable[["Model", Callable[[Any], None]], None]
+
+
+class Profile(StrEnum):
+    """Whose GPUs to judge for."""
+
+    APPLE = "apple"
+    ANDROID = "android"
+
+
+@dataclass(frozen=True)
+class Option:
+    """Makes a class attribute an option: `limit: Annotated[int, Option("What it limits.")] = 8`."""
+
+    help: str
+    type: Any = None
+    default: object = None
+
+
+def _subscriber(subscription: Subscription) -> Callable[[Method], Method]:
+    def mark(method: Method) -> Method:
+        vars(method).setdefault("subscriptions", []).append(subscription)
+        return method
+
+    return mark
+
+
+def on(kind: type[Event]) -> Callable[[Method], Method]:
+    """Hands the method every event of this kind, one of `gltrace.state.events`."""
+    return _subscriber(lambda model, method: model.on(kind, method))
+
+
+def on_call(*names: str, traits: tuple[str, ...] = ()) -> Callable[[Method], Method]:
+    """Hands the method every call of these functions or their aliases, before it takes effect."""
+    return _subscriber(lambda model, method: model.on_call(names, method, traits))
+
+
+class Rule:
+    """One mistake to look for. Each trace gets a new instance.
+
+    The docstring is the manual, in Markdown; its first paragraph says what is flagged. The name comes from
+    the class (`FlushInLoop` is `flush-in-loop`) and the family from its package, unless the class sets them.
+    """
+
+    name: ClassVar[str]
+    family: ClassVar[str]
+    severity: ClassVar[Severity] = Severity.WARNING
+    loop_only: ClassVar[bool] = False  # drop what happens while loading
+    needs_replay: ClassVar[bool] = False
+    profiles: ClassVar[tuple[Profile, ...]] = tuple(Profile)
+    guide: ClassVar[str] = ""  # the title of the guide's section
+
+    def __init_subclass__(cls) -> None:
+        if "name" not in vars(cls):
+            cls.name = re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "-", cls.__name__).lower()
+        if not hasattr(cls, "family"):
+            cls.family = cls.__module__.split(".")[-2:][0].replace("_", "-")
+
+    def __init__(self, model: Model, ledger: Ledger, profile: Profile, options: Mapping[str, object]) -> None:
+        self.model = model
+        self.profile = profile
+        self._ledger = ledger
+        self._configure(options)
+        self.start()
+        for name in dir(type(self)):
+            for subscribe in getattr(getattr(type(self), name), "subscriptions", ()):
+                subscribe(model, getattr(self, name))
+
+    def start(self) -> None:
+        """Override this to set up what the rule remembers."""
+
+    def report(
+        self,
+        call: Call,
+        advise: Callable[[], Advice],
+        *,
+        about: Hashable = None,
+        blame: Call | None = None,
+        group: Hashable = None,
+        count: int = 1,
+        calls: float = 0,
+        tile_bytes: float = 0,
+        bus_bytes: float = 0,
+        stalls: float = 0,
+    ) -> None:
+        """Counts `count` occurrences at `call`, which together cost what the last four arguments say.
+
+        `advise` is called at once or never: only for a place's first occurrence and first few objects.
+        `about` is the object concerned, so that a line that serves many can name them.
+        `blame` places the finding at an earlier call that caused it.
+        Reports with the same `group` make one finding, wherever they are.
+        """
+        if run := self._ledger.add(call, advise, about, blame, group, count):
+            run.calls += calls
+            run.tile_bytes += tile_bytes
+            run.bus_bytes += bus_bytes
+            run.stalls += stalls
+
+    @classmethod
+    def options(cls) -> dict[str, Option]:
+        return {
+            name: replace(extra, type=hint, default=getattr(cls, name))
+            for name, hint in get_type_hints(cls, include_extras=True).items()
+            for extra in get_args(hint)
+            if isinstance(extra, Option)
+        }
+
+    def _configure(self, values: Mapping[str, object]) -> None:
+        options = self.options()
+        for name, value in values.items():
+            if name not in options:
+                raise unknown_name(f"{self.name} option", name, options, f"see `gltrace rule {self.name}`")
+            try:
+                setattr(self, name, msgspec.convert(value, options[name].type))
+            except msgspec.ValidationError as error:
+                raise GltraceError(f"{self.name} cannot take {name} = {value!r}: {error}") from None

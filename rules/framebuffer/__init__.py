@@ -1,0 +1,1 @@
+"""Rules on render passes, and what they load and store."""

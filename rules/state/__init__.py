@@ -1,0 +1,1 @@
+"""Rules on setting and binding state."""

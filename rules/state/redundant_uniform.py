@@ -1,0 +1,55 @@
+from gltrace.lint import Advice, Rule, on
+from gltrace.state.events import Redundant, Setting
+from gltrace.state.programs import Program
+
+
+class RedundantUniform(Rule):
+    """Giving a uniform the value that its program already holds.
+
+    ## Why
+
+    A program keeps its uniforms until it is linked again, also while other programs are in use. Sending
+    the same value again costs a call, and can make the driver upload the program's constants anew.
+
+    ## Bad
+
+    ```c
+    for (int i = 0; i < count; i++) {
+        glUniformMatrix4fv(camera_location, 1, GL_FALSE, camera);
+        draw(things[i]);
+    }
+    ```
+
+    ## Good
+
+    ```c
+    if (camera_moved) glUniformMatrix4fv(camera_location, 1, GL_FALSE, camera);
+    for (int i = 0; i < count; i++) draw(things[i]);
+    ```
+
+    ## Left alone
+
+    - The same value for another program.
+    - The same value after the program was linked again.
+    """
+
+    loop_only = True
+    guide = "Be Mindful of OpenGL ES State"
+
+    @on(Redundant)
+    def check(self, event: Redundant) -> None:
+        if event.setting is Setting.UNIFORM:
+            about = (event.owner, event.key)
+            self.report(event.call, lambda: _advice(event), about=about, count=event.count, calls=event.count)
+
+
+def _advice(event: Redundant) -> Advice:
+    program, location = event.owner, event.key
+    executable = program.executable if isinstance(program, Program) else None
+    slot = executable.slots.get(location) if executable and isinstance(location, int) else None
+    subject = f"uniform {slot.name if slot else location} of {program}"
+    if slot and slot.type.target:
+        fix = "Choose the sampler's texture unit once, after linking."
+    else:
+        fix = "Set it only when the value changes: a program keeps its uniforms between draws and frames."
+    return Advice(f"{event.call.name} changes nothing: {subject} already has this value", fix, subject)

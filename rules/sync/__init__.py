@@ -1,0 +1,1 @@
+"""Rules on making the CPU and the GPU wait for each other."""

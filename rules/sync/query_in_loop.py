@@ -1,0 +1,110 @@
+from fnmatch import fnmatchcase
+
+from gltrace.api import gl
+from gltrace.api.catalog import enum_name
+from gltrace.lint import Advice, Rule, on_call
+from gltrace.lint.callers import Callers
+from gltrace.state.objects import Query
+from gltrace.trace.call import Call, as_text
+
+# Asking again and again is the only way to use these.
+POLLING_FUNCTIONS = frozenset(("glGetSynciv", "glGetFenceivNV", "glGetGraphicsResetStatus"))
+POLLED_NAMES = frozenset(
+    (gl.QUERY_RESULT_AVAILABLE, gl.COMPLETION_STATUS_KHR, gl.GPU_DISJOINT_EXT, gl.TIMESTAMP_EXT)
+)
+FIXES = {
+    "glGetError": "Check for errors in debug builds only.",
+    "glGet*Location*": "Look it up once, after linking, and keep it: it changes only with another link.",
+    "glGet*Index": "Look it up once, after linking, and keep it: it changes only with another link.",
+    "glCheckFramebufferStatus": "Check once, after attaching, and not at each use.",
+    "glValidate*": "Validate in debug builds only.",
+    "glGet*Log": "Read logs in debug builds only, and after a failure.",
+    "*": "Keep the value in a variable of your own: ask once while loading, or note it when you set it.",
+}
+ERROR_CHECKING = Advice(
+    "PyOpenGL follows every GL call with glGetError, here and on every other line",
+    "Outside debugging, set `OpenGL.ERROR_CHECKING = False` before importing any other OpenGL module. "
+    "If importing OpenGL.GLES2 or GLES3 then fails, as in PyOpenGL 3.1, also import OpenGL.error first "
+    "and set `OpenGL.error._ErrorChecker = lambda *_: None`.",
+)
+
+
+class QueryInLoop(Rule):
+    """Asking GL for state, errors, locations, framebuffer status, validation or logs in the loop.
+
+    ## Why
+
+    To answer, the driver may have to finish the commands that it has queued, so the CPU and the GPU stop
+    working side by side. Most answers are ones that the app knows already.
+
+    PyOpenGL calls `glGetError` after every call unless `OpenGL.ERROR_CHECKING` is `False`. That makes one
+    finding for the whole trace.
+
+    ## Bad
+
+    ```c
+    glUniform1f(glGetUniformLocation(program, "time"), now);
+    ```
+
+    ## Good
+
+    ```c
+    GLint time = glGetUniformLocation(program, "time");  /* once, after linking */
+    glUniform1f(time, now);
+    ```
+
+    ## Left alone
+
+    - Polling a query, a fence or a background compile for availability, and reading it once it is ready.
+    - Polling for a GPU reset, a disjoint timer or the time.
+    - Other queries that a Python binding makes for its own needs.
+    """
+
+    loop_only = True
+    guide = "Avoid Querying OpenGL ES State"
+
+    def start(self) -> None:
+        self._callers = Callers(self.model.trace)
+
+    @on_call(traits=("query",))
+    def check(self, call: Call) -> None:
+        name = call.function.canonical
+        asked = call["pname"] if "pname" in call.function.positions else None
+        if name in POLLING_FUNCTIONS or asked in POLLED_NAMES:
+            return
+        if self._callers.added_by_binding(call):
+            if name == "glGetError":
+                self.report(call, lambda: ERROR_CHECKING, group="PyOpenGL", calls=1)
+        elif name.startswith("glGetQueryObject"):
+            self._check_result(call)
+        else:
+            self.report(call, lambda: _advice(call), about=_question(call), calls=1)
+
+    def _check_result(self, call: Call) -> None:
+        context = self.model.context
+        query = context.names(Query.kind).get(call["id"]) if context else None
+        if query and not query.available and query.ended and query.ended.in_flight(call.frame):
+            self.report(call, lambda: _result_advice(call, query), about=query, stalls=1)
+
+
+def _question(call: Call) -> str:
+    positions = call.function.positions
+    if "pname" in positions:
+        return enum_name(call["pname"])
+    if "name" in positions and isinstance(call["name"], bytes):
+        return f'"{as_text(call["name"]).rstrip(chr(0))}"'
+    return call.name
+
+
+def _advice(call: Call) -> Advice:
+    question = _question(call)
+    fix = next(fix for pattern, fix in FIXES.items() if fnmatchcase(call.function.canonical, pattern))
+    asks = "queries the driver" if question == call.name else f"asks for {question}"
+    return Advice(f"{call.name} {asks} in the loop", fix)
+
+
+def _result_advice(call: Call, query: Query) -> Advice:
+    return Advice(
+        f"{call.name} waits for the result of {query}, which the GPU may not have reached",
+        "Read it in a later frame, once GL_QUERY_RESULT_AVAILABLE says that it is ready.",
+    )

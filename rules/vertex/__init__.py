@@ -1,0 +1,1 @@
+"""Rules on vertex and index data."""

@@ -1,0 +1,62 @@
+import pytest
+
+RULE = "missing-clear"
+OFFSCREEN = "GLuint target = new_framebuffer(new_texture(SIDE, NULL));\n"
+CLEAR = "glClear(GL_COLOR_BUFFER_BIT)"
+
+
+def test_flags_the_first_draw(lint_c):
+    [finding] = lint_c("FRAMES(5) {\n DRAW; // !\n DRAW;\n }")
+    assert (finding.count, finding.cost.tile_bytes) == (4, 32 * 32 * 4)
+    assert "glClear(GL_COLOR_BUFFER_BIT)" in finding.fix
+
+
+@pytest.mark.parametrize(
+    "clear",
+    [
+        f"glScissor(0, 0, 8, 8); glEnable(GL_SCISSOR_TEST); {CLEAR}; glDisable(GL_SCISSOR_TEST)",
+        f"glColorMask(1, 1, 1, 0); {CLEAR}; glColorMask(1, 1, 1, 1)",
+    ],
+    ids=["scissored", "masked"],
+)
+def test_a_partial_clear_is_not_one(lint_c, clear):
+    [finding] = lint_c(f"FRAMES(5) {{ {clear};\n DRAW; // !\n }}")
+    assert "scissored or masked" in finding.message
+
+
+def test_flags_only_the_attachment_left_out(lint_c):
+    body = f"glEnable(GL_DEPTH_TEST); FRAMES(5) {{ {CLEAR};\n DRAW; // !\n }}"
+    [finding] = lint_c(body, defines=["DEPTH_BITS=16"])
+    assert "glClear(GL_DEPTH_BUFFER_BIT)" in finding.fix
+
+
+def test_flags_an_offscreen_target_that_starts_afresh_each_frame(lint_c):
+    [finding] = lint_c(f"""{OFFSCREEN}
+        glObjectLabel(GL_FRAMEBUFFER, target, -1, "blur");
+        FRAMES(5) DRAW; // !""")
+    assert '"blur"' in finding.message
+
+
+LEFT_ALONE = {
+    "mended": f"FRAMES(5) {{ {CLEAR}; DRAW; }}",
+    "invalidated": "FRAMES(5) { glInvalidateFramebuffer(GL_FRAMEBUFFER, 1, (GLenum[]){GL_COLOR}); DRAW; }",
+    "glClearBuffer": "FRAMES(5) { glClearBufferfv(GL_COLOR, 0, (float[4]){0}); DRAW; }",
+    "preserved swaps": """
+        eglSurfaceAttrib(display, surface, EGL_SWAP_BEHAVIOR, EGL_BUFFER_PRESERVED);
+        FRAMES(5) DRAW;""",
+    "built up after one clear": f"{OFFSCREEN} {CLEAR}; FRAMES(5) DRAW;",
+    "built up by blending": f"{OFFSCREEN} glEnable(GL_BLEND); FRAMES(5) DRAW;",
+    "built up on a background": f"{OFFSCREEN} DRAW;\n FRAMES(5) DRAW;",
+    "built up tile by tile": f"{OFFSCREEN} FRAMES(5) {{ glViewport(frame * 4, 0, 4, 4); DRAW; }}",
+    "resumed in the same frame": f"""{OFFSCREEN}
+        FRAMES(5) for (int i = 0; i < 4; i++) {{
+            glBindFramebuffer(GL_FRAMEBUFFER, i & 1 ? 0 : target);
+            if (i < 2) {CLEAR};
+            DRAW;
+        }}""",
+}
+
+
+@pytest.mark.parametrize("case", LEFT_ALONE)
+def test_leaves_alone(lint_c, case):
+    assert not lint_c(LEFT_ALONE[case])
