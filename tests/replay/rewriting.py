@@ -19,7 +19,7 @@ def replayed(path, skip=None):
 
 
 def rewritten(path, edit):
-    """`edit(name, values)` changes a record's values, by parameter, or returns another name or False for it."""
+    """`edit(name, values)` may change a record's values, and return another name, or False to drop it."""
     output = path.with_stem(path.stem + "-rewritten")
     with Trace(path) as trace, output.open("wb") as file:
         writer = TraceWriter(file, trace.origin)

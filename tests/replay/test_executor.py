@@ -71,7 +71,8 @@ APPS = {
         use_client_arrays();
         EXT(glMultiDrawArraysEXT)(GL_TRIANGLES, (GLint[]){0, 1}, (GLsizei[]){3, 3}, 2); look();
         const void *indices[] = {(GLubyte[]){0, 1, 3}, (GLubyte[]){0, 3, 2}};
-        EXT(glMultiDrawElementsEXT)(GL_TRIANGLES, (GLsizei[]){3, 3}, GL_UNSIGNED_BYTE, indices, 2); look();"""),
+        EXT(glMultiDrawElementsEXT)(GL_TRIANGLES, (GLsizei[]){3, 3}, GL_UNSIGNED_BYTE, indices, 2);
+        look();"""),
     "uniform arrays and blocks": (1, """
         GLuint program = new_program(PLAIN_VERTEX, GLSL(
             uniform float parts[3]; uniform A { vec4 a; }; uniform B { vec4 b; }; out vec4 color;
@@ -81,7 +82,7 @@ APPS = {
         glProgramUniform1f(program, glGetUniformLocation(program, "parts[2]"), 0.9);
         for (int i = 0; i < 2; i++) {
             glUniformBlockBinding(program, glGetUniformBlockIndex(program, i ? "B" : "A"), 3 + i);
-            GLuint buffer = new_buffer(GL_UNIFORM_BUFFER, 16, (float[]){i ? 0.1 : 0.5, 0, 0, 0}, GL_STATIC_DRAW);
+            GLuint buffer = new_buffer(GL_UNIFORM_BUFFER, 16, (float[4]){i ? 0.1 : 0.5}, GL_STATIC_DRAW);
             glBindBufferBase(GL_UNIFORM_BUFFER, 3 + i, buffer);
         }
         use_positions(TRIANGLE, sizeof TRIANGLE);
@@ -93,7 +94,8 @@ APPS = {
         GLuint pipeline, fragment = glCreateShaderProgramv(GL_FRAGMENT_SHADER, 1, sources + 1);
         glGenProgramPipelines(1, &pipeline);
         glBindProgramPipeline(pipeline);
-        glUseProgramStages(pipeline, GL_VERTEX_SHADER_BIT, glCreateShaderProgramv(GL_VERTEX_SHADER, 1, sources));
+        GLuint vertex = glCreateShaderProgramv(GL_VERTEX_SHADER, 1, sources);
+        glUseProgramStages(pipeline, GL_VERTEX_SHADER_BIT, vertex);
         glUseProgramStages(pipeline, GL_FRAGMENT_SHADER_BIT, fragment);
         glActiveShaderProgram(pipeline, fragment);
         glUniform4f(glGetUniformLocation(fragment, "tint"), 1, 0.5, 0, 1);
@@ -157,7 +159,8 @@ APPS = {
         eglDestroyImage(display, image);
         show(texture);"""),
     "an sRGB surface": (1, """
-        EGLint wanted[] = {EGL_WIDTH, SIDE, EGL_HEIGHT, SIDE, EGL_GL_COLORSPACE, EGL_GL_COLORSPACE_SRGB, EGL_NONE};
+        EGLint wanted[] = {EGL_WIDTH, SIDE, EGL_HEIGHT, SIDE,
+                           EGL_GL_COLORSPACE, EGL_GL_COLORSPACE_SRGB, EGL_NONE};
         surface = eglCreatePbufferSurface(display, config, wanted);
         CHECK(surface && eglMakeCurrent(display, surface, surface, context));
         show(new_texture(2, PAINT));"""),
