@@ -61,6 +61,7 @@ class Control(ctypes.Structure):
             for name in ("chunk_size", "offset", "skip_first", "skip_count", "position", "stop", "call")
         ),
         ("record", c_void_p),
+        ("published_call", c_void_p),
         *((name, c_uint32) for name in ("current_context", "last_context")),
         *((name, c_bool) for name in ("checks_readbacks", "collects_errors", "interrupted")),
     )
@@ -79,6 +80,7 @@ _PROTOTYPES: dict[str, tuple[Any, ...]] = {
     "remove_share_group": (None, c_void_p, c_uint32),
     "kind": (c_int, c_char_p),
     "real_name": (c_size_t, c_void_p, c_uint32, c_int, c_uint64),
+    "recorded_framebuffer": (c_uint32, c_void_p, c_uint32),
     "real_location": (c_int32, c_void_p, c_uint32, c_int32),
     "begin_interface": (None, c_void_p, c_uint32, c_bool),
     "set_location": (None, c_void_p, c_int, c_uint32, c_uint32),

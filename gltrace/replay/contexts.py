@@ -8,7 +8,7 @@ from typing import NamedTuple
 from gltrace.errors import ReplayError
 from gltrace.replay.egl import PACKAGES, Display, attribute_list, egl_enum
 from gltrace.replay.executor import Executor
-from gltrace.replay.surfaces import Surface, clear_surface, create_surface
+from gltrace.replay.surfaces import Surface, clear_surface, copy_to_texture, create_surface
 from gltrace.trace.descriptions import ContextInfo, ImageInfo, SurfaceInfo
 
 _TEXTURE_IMAGES = (
@@ -147,11 +147,16 @@ class Contexts:
                 self._attach(context, context.draw, context.read)
         self._egl.eglDestroySurface(self._display.handle, surface.handle)
 
-    def use_as_texture(self, number: int, *, bind: bool) -> None:
-        function = self._egl.eglBindTexImage if bind else self._egl.eglReleaseTexImage
-        surface = self._surfaces.get(number)
-        if not surface or not function(self._display.handle, surface.handle, egl_enum("BACK_BUFFER")):
-            self._executor.report("a pbuffer could not be used as a texture")
+    def use_as_texture(self, number: int) -> None:
+        """For the current context's bound texture."""
+        context, surface = self._contexts[self._executor.current_context], self._surfaces.get(number)
+        if not surface:
+            self._executor.report("a pbuffer that was never drawn to was used as a texture")
+            return
+        before = context.draw, context.read
+        self._attach(context, number, number)
+        copy_to_texture(self._display, surface.info)
+        self._attach(context, *before)
 
     def add_image(self, recorded: int, info: ImageInfo) -> None:
         self.destroy_image(recorded)

@@ -15,7 +15,6 @@ PACKAGES = "libegl1, libgles2 and libgl1-mesa-dri"
 _TYPES: dict[str, Any] = {"i": c_int, "u": c_uint, "p": c_void_p, "s": c_char_p, "v": None}
 _PROTOTYPES = {
     "eglBindAPI": "u:u",
-    "eglBindTexImage": "u:ppi",
     "eglChooseConfig": "u:pppip",
     "eglCreateContext": "p:pppp",
     "eglCreateImageKHR": "p:ppupp",
@@ -30,10 +29,13 @@ _PROTOTYPES = {
     "eglMakeCurrent": "u:pppp",
     "eglQueryDevicesEXT": "u:ipp",
     "eglQueryString": "s:pi",
-    "eglReleaseTexImage": "u:ppi",
     "glBindAttribLocation": "v:uus",
+    "glBindFramebuffer": "v:uu",
     "glClear": "v:u",
+    "glCopyTexImage2D": "v:uiuiiiii",
     "glFinish": "v:",
+    "glGenerateMipmap": "v:u",
+    "glGetIntegerv": "v:up",
     "glGetAttribLocation": "i:us",
     "glGetProgramInfoLog": "v:uipp",
     "glGetProgramiv": "v:uup",

@@ -45,6 +45,7 @@ class Executor:
         *,
         handed_back: Collection[str],
         choose: Callable[[FunctionKind, int], Choice],
+        call_address: int = 0,
     ) -> None:
         self._trace, self._results, self._choose = trace, results, choose
         self._library = library()
@@ -59,6 +60,7 @@ class Executor:
         for function in trace.functions.kinds.values():
             self._routes[function.id] = _route(function, handed_back)
         control.routes = ctypes.addressof(self._routes)
+        control.published_call = call_address or self._handle + Control.call.offset
         control.display = display.handle
         control.make_current = display.egl.address("eglMakeCurrent")
         answers: dict[str, Callable[..., Any]] = {
@@ -191,6 +193,9 @@ class Executor:
         if (number := self._library.executor_kind(kind.encode())) < 0:
             raise ValueError(f"{kind!r} is no kind of object")
         return int(self._library.executor_real_name(self._handle, context, number, recorded))
+
+    def recorded_framebuffer(self, real: int) -> int:
+        return int(self._library.executor_recorded_framebuffer(self._handle, real))
 
     def real_location(self, real_program: int, location: int) -> int:
         return int(self._library.executor_real_location(self._handle, real_program, location))

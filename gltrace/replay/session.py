@@ -28,11 +28,13 @@ class Session:
         on_present: Callable[[SurfaceInfo, int], None] | None = None,
         check_readbacks: bool = False,
         collect_errors: bool = False,
+        call_address: int = 0,
     ) -> None:
         self.trace = trace
         self.on_present = on_present
         self.check_readbacks = check_readbacks
         self.collect_errors = collect_errors
+        self._call_address = call_address  # of a uint64 that is to follow the call being executed
         self.display = Display.open()
         self._handlers: dict[str, Callable[[Call], None]] = {
             "@context": lambda e: self._contexts.describe(parse(as_bytes(e["description"]), ContextInfo)),
@@ -51,7 +53,6 @@ class Session:
             "@image_destroyed": lambda e: self._contexts.destroy_image(e["handle"]),
             "eglMakeCurrent": self._note_surface_handle,
             "eglBindTexImage": self._bind_texture,
-            "eglReleaseTexImage": self._bind_texture,
         } | dict.fromkeys(
             ("eglClientWaitSync", "eglClientWaitSyncKHR", "eglWaitClient", "eglWaitGL"), self._wait
         )
@@ -64,6 +65,7 @@ class Session:
             self.display,
             results,
             handed_back=self._handlers,
+            call_address=self._call_address,
             choose=lambda function, context: choose_function(
                 function, self._contexts.info(context), self.display
             ),
@@ -123,6 +125,10 @@ class Session:
         """This driver's name for the current context's "texture", "vertex array" or the like; else zero."""
         return self._executor.real_name(self._executor.current_context, kind, recorded)
 
+    def recorded_framebuffer(self, real: int) -> int:
+        """The app's name for one of the current context's framebuffers."""
+        return self._executor.recorded_framebuffer(real)
+
     def real_location(self, program: int, location: int) -> int:
         """This driver's location for a recorded program's recorded uniform location."""
         return self._executor.real_location(self.real_name("program", program), location)
@@ -171,5 +177,4 @@ class Session:
 
     def _bind_texture(self, call: Call) -> None:
         if call.result and self.make_current(call.context):
-            surface = self._surface_of_handle.get(call["surface"], 0)
-            self._contexts.use_as_texture(surface, bind=call.name == "eglBindTexImage")
+            self._contexts.use_as_texture(self._surface_of_handle.get(call["surface"], 0))

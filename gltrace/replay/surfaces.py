@@ -1,6 +1,7 @@
 """A pbuffer stands for each of the app's surfaces."""
 
 from collections.abc import Callable
+from ctypes import byref, c_int
 from dataclasses import dataclass
 from functools import cache
 
@@ -49,23 +50,16 @@ def create_surface(display: Display, info: SurfaceInfo, report: Callable[[str], 
         report(f"this driver has no surface with {_describe(wanted)}, so it has {_describe(sizes)}")
     limits = [display.config_value(config, f"MAX_PBUFFER_{side}") for side in ("WIDTH", "HEIGHT")]
     size = {"WIDTH": max(1, info.width), "HEIGHT": max(1, info.height)}
-    wishes: dict[str, dict[str, int]] = {}
-    if info.srgb:
-        wishes["be sRGB"] = {"GL_COLORSPACE": egl_enum("GL_COLORSPACE_SRGB")}
-    if info.texture_format:
-        wishes["serve as a texture"] = {
-            "TEXTURE_FORMAT": info.texture_format,
-            "TEXTURE_TARGET": egl_enum("TEXTURE_2D"),
-            "MIPMAP_TEXTURE": info.mipmap_texture,
-        }
     # Mesa gives 4096 as its limit whatever it can do, and checks a size only when it comes to allocate.
-    while max(size.values()) <= max(*limits, 16384):
-        attributes = size | {name: value for wish in wishes.values() for name, value in wish.items()}
-        if handle := display.egl.eglCreatePbufferSurface(display.handle, config, attribute_list(attributes)):
-            return Surface(info, handle, config)
-        if not wishes:
-            break
-        report(f"a surface cannot {wishes.popitem()[0]} on this driver")
+    if max(size.values()) <= max(*limits, 16384):
+        srgb = {"GL_COLORSPACE": egl_enum("GL_COLORSPACE_SRGB")}
+        for attributes in (size | srgb, size) if info.srgb else (size,):
+            if handle := display.egl.eglCreatePbufferSurface(
+                display.handle, config, attribute_list(attributes)
+            ):
+                if info.srgb and attributes is size:
+                    report("this driver has no sRGB surface, so colours are darker than the app's")
+                return Surface(info, handle, config)
     raise ReplayError(
         f"this driver cannot make a surface of {info.width}x{info.height}: record with a smaller one"
     )
@@ -82,3 +76,17 @@ def clear_surface(display: Display, surface: Surface) -> None:
     if context and display.egl.eglMakeCurrent(display.handle, surface.handle, surface.handle, context):
         display.gl.glClear(gl.COLOR_BUFFER_BIT | gl.DEPTH_BUFFER_BIT | gl.STENCIL_BUFFER_BIT)
         display.gl.glFinish()
+
+
+def copy_to_texture(display: Display, info: SurfaceInfo) -> None:
+    """Stands for eglBindTexImage of the current surface, which surfaceless Mesa accepts and does not do."""
+    driver, previous = display.gl, c_int()
+    is_es3 = (driver.glGetString(gl.VERSION) or b"").startswith(b"OpenGL ES 3")
+    target = gl.READ_FRAMEBUFFER if is_es3 else gl.FRAMEBUFFER
+    driver.glGetIntegerv(gl.READ_FRAMEBUFFER_BINDING if is_es3 else gl.FRAMEBUFFER_BINDING, byref(previous))
+    driver.glBindFramebuffer(target, 0)
+    channels = gl.RGBA if info.texture_format == egl_enum("TEXTURE_RGBA") else gl.RGB
+    driver.glCopyTexImage2D(gl.TEXTURE_2D, 0, channels, 0, 0, info.width, info.height, 0)
+    if info.mipmap_texture:
+        driver.glGenerateMipmap(gl.TEXTURE_2D)
+    driver.glBindFramebuffer(target, previous.value)

@@ -164,19 +164,6 @@ APPS = {
         surface = eglCreatePbufferSurface(display, config, wanted);
         CHECK(surface && eglMakeCurrent(display, surface, surface, context));
         show(new_texture(2, PAINT));"""),
-    "a pbuffer as a texture": (1, """
-        EGLint wanted[] = {EGL_WIDTH, 4, EGL_HEIGHT, 4, EGL_TEXTURE_FORMAT, EGL_TEXTURE_RGBA,
-                           EGL_TEXTURE_TARGET, EGL_TEXTURE_2D, EGL_NONE};
-        EGLSurface source = eglCreatePbufferSurface(display, config, wanted);
-        CHECK(source && eglMakeCurrent(display, source, source, context));
-        glClearColor(0.2, 0.4, 0.6, 1), glClear(GL_COLOR_BUFFER_BIT);
-        eglMakeCurrent(display, surface, surface, context);
-        glViewport(0, 0, SIDE, SIDE);
-        new_texture(1, PAINT);
-        CHECK(eglBindTexImage(display, source, EGL_BACK_BUFFER));
-        glUseProgram(texture_program()), use_positions(QUAD, sizeof QUAD);
-        glDrawArrays(GL_TRIANGLE_STRIP, 0, 4);
-        read_back(); /* Not red, though surfaceless Mesa gives it no colour at all. */"""),
     "a debug callback and markers": (1, """
         glEnable(GL_DEBUG_OUTPUT);
         glDebugMessageCallback((GLDEBUGPROC)getpid, NULL);

@@ -101,6 +101,23 @@ def test_a_resized_surface(record_c):
     assert sizes == [(32, RED), (40, GREEN), (48, BLUE)]
 
 
+def test_a_pbuffer_as_a_texture(record_c):
+    path = record_c("""
+        EGLint wanted[] = {EGL_WIDTH, 4, EGL_HEIGHT, 4, EGL_TEXTURE_FORMAT, EGL_TEXTURE_RGBA,
+                           EGL_TEXTURE_TARGET, EGL_TEXTURE_2D, EGL_NONE};
+        EGLSurface source = eglCreatePbufferSurface(display, config, wanted);
+        CHECK(source && eglMakeCurrent(display, source, source, context));
+        glClearColor(0, 1, 0, 1), glClear(GL_COLOR_BUFFER_BIT);
+        eglMakeCurrent(display, surface, surface, context);
+        new_texture(1, "grey");
+        CHECK(eglBindTexImage(display, source, EGL_BACK_BUFFER));
+        glUseProgram(texture_program()), use_positions(QUAD, sizeof QUAD);
+        glDrawArrays(GL_TRIANGLE_STRIP, 0, 4);""")
+    with Trace(path) as trace, Session(trace) as session:
+        session.run_until(trace.call_count)
+        assert (session.current.draw.width, corner(session), session.problems) == (32, GREEN, [])
+
+
 def test_errors_are_placed_at_their_calls(record_c):
     path = record_c("glEnable(1); glFlush(); glUseProgram(77); glGetError(); glDrawArrays(GL_POINTS, 0, -1);")
     [enable], [use], [draw] = (numbers(path, name) for name in ("glEnable", "glUseProgram", "glDrawArrays"))

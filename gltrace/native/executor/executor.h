@@ -76,6 +76,7 @@ struct control {
     uint64_t position, stop;
     uint64_t call; /* being executed, or that the present event follows */
     const struct record_header *record;
+    uint64_t *published_call; /* a copy of `call` for another process, which outlives a crash */
     uint32_t current_context, last_context;
     bool checks_readbacks, collects_errors, interrupted;
 };

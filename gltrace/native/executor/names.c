@@ -5,6 +5,7 @@
 #define NO_SUCH_NAME UINT32_MAX
 /* The scope that maps a real program or shader back to its recorded name. */
 #define RECORDED_PROGRAM KIND_COUNT
+#define RECORDED_FRAMEBUFFER (KIND_COUNT + 1)
 
 enum { INTERFACE_LOCATIONS, INTERFACE_BLOCKS, INTERFACE_PARTS };
 
@@ -80,6 +81,7 @@ void learn_name(struct executor *executor, enum kind kind, uint64_t recorded, ui
         if (stale && table_get(names, kind, stale) == real) table_set(names, kind, stale, 0);
         table_set(names, RECORDED_PROGRAM, real, recorded);
     }
+    if (kind == KIND_FRAMEBUFFER && real) table_set(names, RECORDED_FRAMEBUFFER, real, recorded);
     if (!table_set(names, kind, recorded, real)) report(executor, "ran out of memory");
 }
 
@@ -139,6 +141,10 @@ EXPORT GLint executor_real_location(struct executor *executor, GLuint program, G
 EXPORT uintptr_t executor_real_name(struct executor *executor, uint32_t id, enum kind kind, uint64_t recorded) {
     struct replay_context *context = context_by_id(executor, id);
     return context ? known_name(executor, context, kind, recorded) : 0;
+}
+
+EXPORT GLuint executor_recorded_framebuffer(struct executor *executor, GLuint real) {
+    return executor->current ? table_get(&executor->current->names, RECORDED_FRAMEBUFFER, real) : 0;
 }
 
 EXPORT void executor_set_image(struct executor *executor, uint64_t recorded, void *real) {

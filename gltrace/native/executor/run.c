@@ -91,12 +91,14 @@ EXPORT enum halt executor_run(struct executor *executor) {
         if (UNLIKELY(route.flags & ROUTE_EVENT)) {
             /* Other threads' calls may lie between a call and the events that follow it. */
             control->call = route.flags & ROUTE_PRECEDES ? control->position : executor->call_of_thread[record->thread];
+            *control->published_call = control->call;
             if (route.flags & ROUTE_HANDED_BACK) return HALT_HANDED_BACK;
             if (route.flags & ROUTE_KNOWN) execute_event(executor, record, route.operation);
             continue;
         }
 
         uint64_t call = control->call = executor->call_of_thread[record->thread] = control->position++;
+        *control->published_call = call;
         if (record->context) control->last_context = record->context;
         if (UNLIKELY(route.flags & ROUTE_HANDED_BACK)) return HALT_HANDED_BACK;
         if (UNLIKELY(route.flags & ROUTE_IGNORED) || !enter_context(executor, record->context)) continue;
