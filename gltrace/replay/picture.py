@@ -8,6 +8,7 @@ from msgspec import Struct
 from numpy.typing import NDArray
 
 from gltrace.errors import GltraceError
+from gltrace.files import replacing
 
 if TYPE_CHECKING:
     from PIL.Image import Image
@@ -79,10 +80,8 @@ class Picture(Struct, frozen=True, eq=False):
         return Image.fromarray(self.to_8bit(channel, value_range, alpha))
 
     def save(self, path: Path, alpha: bool = False) -> None:
-        try:
-            self.to_image(alpha=alpha).save(path, "PNG", compress_level=1)
-        except OSError as error:
-            raise GltraceError(f"cannot write {path}: {error.strerror or error}") from None
+        with replacing(path) as partial:
+            self.to_image(alpha=alpha).save(partial, "PNG", compress_level=1)
 
 
 class FramebufferView(Struct, frozen=True, eq=False):

@@ -19,6 +19,7 @@ from msgspec import Raw
 from gltrace import errors
 from gltrace.errors import GltraceError, ReplayError
 from gltrace.replay.protocol import Answer, Progress, Question, Reply, Request, Status, decode, encode
+from gltrace.trace.reader import Trace
 
 PATIENCE_VARIABLE = "GLTRACE_REPLAY_TIMEOUT"
 DEFAULT_PATIENCE = 60.0
@@ -32,6 +33,7 @@ class Cancelled(Exception):
 class WorkerProcess:
     def __init__(self, trace: Path, patience: float | None) -> None:
         self._patience = patience or _configured_patience()
+        self._trace = trace
         self._serial = 0
         self._connection, theirs = Pipe()
         self._wakened, self._waker = Pipe(duplex=False)
@@ -140,8 +142,10 @@ class WorkerProcess:
     def _whereabouts(self) -> str:
         if not self._status.target:
             return "before the first call"
-        call = self._status.call
-        return f"in call {call}" if self._status.executing else f"while reading back after call {call}"
+        call = f"call {self._status.call}"
+        with contextlib.suppress(GltraceError), Trace(self._trace) as trace:
+            call += f" ({trace.call(self._status.call).name})"
+        return f"in {call}" if self._status.executing else f"while reading back after {call}"
 
 
 def _configured_patience() -> float:

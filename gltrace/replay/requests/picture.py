@@ -1,7 +1,9 @@
 """The picture just after a call."""
 
+import re
 from typing import TYPE_CHECKING
 
+from gltrace.errors import GltraceError
 from gltrace.replay.picture import FramebufferView
 from gltrace.replay.protocol import Request
 
@@ -14,4 +16,18 @@ class ReadPicture(Request[FramebufferView], frozen=True):
     attachment: str = "color0"
 
     def answer(self, player: "Player") -> FramebufferView:
-        raise NotImplementedError
+        if not re.fullmatch(r"color(0|[1-9][0-9]?)|depth|stencil", self.attachment):
+            raise GltraceError(
+                f"{self.attachment!r} is no attachment: use color0 to colorN, depth or stencil"
+            )
+        player.seek_after(self.call)
+        found = player.reader.framebuffer(player.share_group, self.attachment)
+        return FramebufferView(
+            self.call,
+            player.session.recorded_framebuffer(found.framebuffer),
+            found.attachments,
+            self.attachment,
+            found.picture,
+            found.absence,
+            player.problems,
+        )

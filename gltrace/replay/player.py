@@ -1,0 +1,85 @@
+"""What a request works with inside the worker: the trace, its execution, and the means to look at it."""
+
+import ctypes
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from gltrace.errors import ReplayError
+from gltrace.replay.protocol import Status
+from gltrace.replay.session import Session
+from gltrace.trace.reader import Trace
+
+if TYPE_CHECKING:
+    from gltrace.replay.readback.reader import Reader
+
+CALLS_BETWEEN_CHECKS = 2048
+
+
+class Withdrawn(Exception):
+    """Nobody is waiting for the answer any more."""
+
+
+class Player:
+    def __init__(self, path: Path, status: Status) -> None:
+        self._status = status
+        self._serial = 0
+        self._is_spoiled = False
+        self.trace = Trace(path)
+        self.session = Session(self.trace, call_address=ctypes.addressof(status) + Status.call.offset)
+
+    @cached_property
+    def reader(self) -> "Reader":
+        try:
+            from gltrace.replay.readback.reader import Reader
+        except (ImportError, OSError) as error:
+            raise ReplayError(f"pictures cannot be read ({error}): install the package libgles2") from None
+        return Reader()
+
+    @property
+    def share_group(self) -> int | None:
+        current = self.session.current
+        return current.context.share_group if current else None
+
+    @property
+    def problems(self) -> tuple[str, ...]:
+        return tuple(map(str, self.session.problems))
+
+    def begin(self, serial: int) -> None:
+        """Starts on a request, with none of the last one's settings."""
+        self._serial = serial
+        self.session.on_present = None
+        self.session.check_readbacks = self.session.collect_errors = False
+        self.check_wanted()
+
+    def check_wanted(self) -> None:
+        """Long work calls this now and then, so that it can be cancelled and is not taken for a hang."""
+        self._status.heartbeat += 1
+        if self._status.wanted != self._serial:
+            raise Withdrawn
+
+    def spoil(self) -> None:
+        """Says that GL no longer holds what the app's calls put there, so the next seek starts afresh."""
+        self._is_spoiled = True
+
+    def seek_after(self, call: int) -> None:
+        if not 0 <= call < self.trace.call_count:
+            self.trace.call(call)  # says which calls there are
+        self.seek(call + 1)
+
+    def seek(self, position: int, final: int | None = None) -> None:
+        """Leaves just the calls before `position` executed. `final` is the goal for progress reports."""
+        session, status = self.session, self._status
+        if self._is_spoiled or position < session.position:
+            if "reader" in vars(self):
+                self.reader.close()
+            session.restart()
+            self._is_spoiled = False
+        status.target = final or position
+        for stop in range(session.position, position, CALLS_BETWEEN_CHECKS):
+            self.check_wanted()
+            # An error would leave a call half done.
+            self._is_spoiled = status.executing = True
+            session.run_until(min(stop + CALLS_BETWEEN_CHECKS, position))
+            self._is_spoiled = status.executing = False
+        status.call = max(0, position - 1)

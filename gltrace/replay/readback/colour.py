@@ -1,0 +1,67 @@
+"""Reads a colour image in a type that loses nothing."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gltrace.api import gl
+from gltrace.replay.picture import Kind, Picture
+from gltrace.replay.readback.attachments import Unreadable
+from gltrace.replay.readback.pixels import copied, read_pixels
+from gltrace.replay.readback.source import Source
+
+SUFFIXES = {gl.FLOAT: "F", gl.INT: "I", gl.UNSIGNED_INT: "UI", gl.SIGNED_NORMALIZED: "_SNORM"}
+KINDS: dict[int, Kind] = {gl.FLOAT: "float", gl.INT: "integer", gl.UNSIGNED_INT: "integer"}
+PACKED: dict[tuple[int, ...], str] = {
+    (5, 6, 5): "RGB565",
+    (5, 5, 5, 1): "RGB5_A1",
+    (10, 10, 10, 2): "RGB10_A2",
+    (11, 11, 10): "R11F_G11F_B10",
+}
+SRGB = {1: "SR8", 2: "SRG8", 3: "SRGB8", 4: "SRGB8_ALPHA8"}
+
+
+def read_colour(source: Source) -> Picture:
+    channels = "RGBA"[: len(source.bits)]
+    name = PACKED.get(source.bits, f"{channels}{source.bits[0]}") + SUFFIXES.get(source.component, "")
+    if source.srgb:
+        name = SRGB[len(channels)]
+    # glReadPixels resolves a surface's samples by itself, but refuses a framebuffer object's.
+    if source.samples and source.framebuffer:
+        spellings = (name, f"{name}_EXT", "BGRA8_EXT")
+        formats = [getattr(gl, spelling) for spelling in spellings if hasattr(gl, spelling)]
+        with copied(source, gl.COLOR_ATTACHMENT0, gl.COLOR_BUFFER_BIT, formats):
+            values = _read_rgba(source)
+    else:
+        values = _read_rgba(source)
+    kind = KINDS.get(source.component, "normalized")
+    return Picture(values[..., : len(channels)], name, kind, channels, source.samples)
+
+
+def _read_rgba(source: Source) -> NDArray[Any]:
+    component, bits = source.component, source.bits[0]
+    if component == gl.INT:
+        return read_pixels(source, gl.RGBA_INTEGER, gl.INT, np.int32, 4)
+    if component == gl.UNSIGNED_INT:
+        return read_pixels(source, gl.RGBA_INTEGER, gl.UNSIGNED_INT, np.uint32, 4)
+    if component == gl.FLOAT:
+        try:
+            return read_pixels(source, gl.RGBA, gl.FLOAT, np.float32, 4)
+        except Unreadable:
+            return read_pixels(source, gl.RGBA, gl.HALF_FLOAT, np.float16, 4).astype(np.float32)
+    if component == gl.SIGNED_NORMALIZED:
+        kind, dtype = (gl.BYTE, "i1") if bits == 8 else (gl.SHORT, "i2")
+        return _fractions(read_pixels(source, gl.RGBA, kind, dtype, 4), 2 ** (bits - 1) - 1).clip(min=-1)
+    if bits == 16:
+        return _fractions(read_pixels(source, gl.RGBA, gl.UNSIGNED_SHORT, np.uint16, 4), 0xFFFF)
+    if bits == 10:
+        packed = read_pixels(source, gl.RGBA, gl.UNSIGNED_INT_2_10_10_10_REV, np.uint32, 1)
+        largest = np.array([1023, 1023, 1023, 3], np.uint32)
+        return _fractions(packed >> np.array([0, 10, 20, 30], np.uint32) & largest, largest)
+    return read_pixels(source, gl.RGBA, gl.UNSIGNED_BYTE, np.uint8, 4)
+
+
+def _fractions(values: NDArray[Any], largest: int | NDArray[np.uint32]) -> NDArray[np.float32]:
+    fractions: NDArray[np.float32] = np.divide(values, largest, dtype=np.float32)
+    return fractions

@@ -1,0 +1,69 @@
+"""A context of our own beside the app's."""
+
+import contextlib
+import ctypes
+from collections.abc import Hashable, Iterator
+from typing import Any
+
+from gltrace.errors import ReplayError
+from gltrace.replay.readback import driver
+from gltrace.replay.readback.attachments import Unreadable
+
+RESET_STRATEGY = (0x3138, 0x31BF)  # EGL_EXT_create_context_robustness: lose the context on a reset
+
+
+def _attributes(*values: int) -> Any:
+    return (ctypes.c_int * (len(values) + 1))(*values, driver.EGL_NONE)
+
+
+class SideContext:
+    """Only the last one used is kept, because it keeps its whole share group alive."""
+
+    def __init__(self) -> None:
+        self._key: Hashable = None
+        self._display: Any = None
+        self._context: Any = None
+
+    def close(self) -> None:
+        if self._context:
+            driver.eglDestroyContext(self._display, self._context)
+        self._key = self._context = None
+
+    @contextlib.contextmanager
+    def current(self, share_group: Hashable, surface: Any) -> Iterator[None]:
+        """Shares with the current context, whose group `share_group` tells from others, then gives way."""
+        display, theirs = driver.eglGetCurrentDisplay(), driver.eglGetCurrentContext()
+        draw, read = (
+            driver.eglGetCurrentSurface(driver.EGL_DRAW),
+            driver.eglGetCurrentSurface(driver.EGL_READ),
+        )
+        query, owner = (driver.eglQuerySurface, surface) if surface else (driver.eglQueryContext, theirs)
+        config = driver.integer(query, display, owner, driver.EGL_CONFIG_ID)
+        if self._key != (share_group, config):
+            self.close()
+            self._display, self._context = display, _create(display, theirs, config)
+            self._key = (share_group, config)
+        if theirs:
+            driver.glFinish()  # another context is promised only finished work
+        try:
+            if not driver.eglMakeCurrent(display, surface, surface, self._context):
+                raise Unreadable(f"the driver refused a context to read with ({driver.eglGetError():#x})")
+            driver.failed()
+            yield
+        finally:
+            if not driver.eglMakeCurrent(display, draw, read, theirs):
+                raise ReplayError("the driver lost the context while reading back: try another driver")
+
+
+def _create(display: Any, shared: Any, config_id: int) -> Any:
+    configs = (driver.EGLConfig * 1)()
+    if config_id:
+        wanted = _attributes(driver.EGL_CONFIG_ID, config_id)
+        driver.integer(driver.eglChooseConfig, display, wanted, configs, 1)
+    for version in (3, 2):
+        # Contexts can share only if they agree on what a reset does.
+        for strategy in ((), RESET_STRATEGY):
+            attributes = _attributes(driver.EGL_CONTEXT_CLIENT_VERSION, version, *strategy)
+            if context := driver.eglCreateContext(display, configs[0], shared, attributes):
+                return context
+    raise Unreadable(f"the driver cannot make a context to read with ({driver.eglGetError():#x})")

@@ -1,0 +1,110 @@
+"""The worker's life: stepping, cancelling, crashing, hanging and ending."""
+
+import os
+import select
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from harness import compile_c, run
+
+from gltrace.errors import GltraceError, ReplayError
+from gltrace.replay.client import Cancelled, Replayer
+from gltrace.trace.reader import Trace
+
+STEPS = (
+    "FRAMES(3) { glClearColor(frame / 5., 0, 0, 1); glClear(GL_COLOR_BUFFER_BIT); } glHint(0, 0); glFlush();"
+)
+# Stands before the real EGL, and gives a glHint that misbehaves.
+FAULTY_DRIVER = """
+#include <dlfcn.h>
+#include <signal.h>
+#include <string.h>
+#include <unistd.h>
+static void hint(void) { FAULT; }
+void *eglGetProcAddress(const char *name) {
+    void *(*real)(const char *) = dlsym(RTLD_NEXT, "eglGetProcAddress");
+    return strcmp(name, "glHint") ? real(name) : hint;
+}
+"""
+
+
+@pytest.fixture
+def trace(record_c):
+    return record_c(STEPS)
+
+
+@pytest.fixture
+def break_driver(trace, tmp_path, monkeypatch):
+    def install(fault):
+        real = tmp_path / "libreal.so"
+        real.symlink_to(run(["cc", "-print-file-name=libEGL.so.1"]).stdout.strip())
+        (tmp_path / "faulty.c").write_text(FAULTY_DRIVER)
+        # Linking to an empty namesake makes the loader fetch the real library under this other name.
+        stub = tmp_path / "stub" / "libreal.so"
+        stub.parent.mkdir()
+        assert run(["cc", "-shared", "-x", "c", os.devnull, "-o", stub]).returncode == 0
+        flags = ("-shared", "-fPIC", f"-DFAULT={fault}", "-Wl,--no-as-needed", f"-L{stub.parent}")
+        compile_c(tmp_path / "faulty.c", tmp_path / "libEGL.so.1", *flags, libraries=["real"])
+        monkeypatch.setenv("LD_LIBRARY_PATH", str(tmp_path))
+
+    return install
+
+
+def numbers(path, name):
+    with Trace(path) as opened:
+        return [call.number for call in opened.calls() if call.name == name]
+
+
+def red(replayer, call):
+    return replayer.picture(call).picture.pixel(0, 0)[0]
+
+
+def test_backward_gives_the_same_as_forward(trace):
+    clears = numbers(trace, "glClear")
+    with Replayer(trace) as forward, Replayer(trace) as backward:
+        assert [red(forward, call) for call in clears] == [0, 51, 102]
+        assert [red(backward, call) for call in reversed(clears)] == [102, 51, 0]
+        assert backward.picture(clears[1]) is backward.picture(clears[1])
+        for request, message in [((10**6,), "no call 1000000"), ((5, "colour"), "no attachment")]:
+            with pytest.raises(GltraceError, match=message):
+                forward.picture(*request)
+
+
+@pytest.mark.parametrize(("fault", "word"), [("raise(SIGSEGV)", "crashed"), ("for (;;) pause()", "hung")])
+def test_a_failing_driver_names_the_call_and_is_replaced(trace, break_driver, fault, word):
+    break_driver(fault)
+    (hint,) = numbers(trace, "glHint")
+    with Replayer(trace, patience=3) as replayer:
+        with pytest.raises(ReplayError, match=rf"{word} .* in call {hint} \(glHint\)"):
+            replayer.play()
+        assert red(replayer, hint - 1) == 102
+
+
+def test_a_cancelled_request_does_not_answer_the_next(trace, break_driver):
+    break_driver("usleep(500000)")
+    (hint,) = numbers(trace, "glHint")
+    with Replayer(trace) as replayer:
+        with pytest.raises(Cancelled):
+            replayer.picture(hint + 1, progress=lambda *_: replayer.cancel())
+        assert red(replayer, numbers(trace, "glClear")[1]) == 51
+
+
+def test_a_hung_worker_ends_with_its_parent_which_loads_no_gl(trace, break_driver):
+    break_driver("for (;;) pause()")
+    script = f"""
+from gltrace.replay.client import Replayer
+def tell(done, total):
+    if done == {numbers(trace, "glHint")[0]}:
+        print("libEGL" in open("/proc/self/maps").read(), flush=True)
+Replayer({str(trace)!r}).play(progress=tell)
+"""
+    with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE, text=True) as parent:
+        loaded = parent.stdout.readline()
+        worker = os.pidfd_open(int(Path(f"/proc/{parent.pid}/task/{parent.pid}/children").read_text()))
+        parent.send_signal(signal.SIGKILL)
+    assert loaded == "False\n"
+    assert select.select([worker], [], [], 60)[0]
+    os.close(worker)
