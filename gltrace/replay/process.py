@@ -10,6 +10,7 @@ import tempfile
 import threading
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from multiprocessing import Pipe
 from multiprocessing.connection import wait
 from pathlib import Path
@@ -38,10 +39,12 @@ class WorkerProcess:
         self._connection, theirs = Pipe()
         self._wakened, self._waker = Pipe(duplex=False)
         self._waker_lock = threading.Lock()
+        # A large question blocks until the worker reads it, and a busy or hung worker does not.
+        self._sender = ThreadPoolExecutor(1)
         os.set_blocking(self._waker.fileno(), False)
         # What a driver prints would tear the debugger's screen; it is kept to explain a crash.
         self._output = tempfile.TemporaryFile()  # noqa: SIM115
-        with theirs, open(os.memfd_create("gltrace-status"), "r+b") as shared:
+        with theirs, os.fdopen(os.memfd_create("gltrace-status"), "r+b") as shared:
             shared.truncate(ctypes.sizeof(Status))
             self._status = Status.in_file(shared.fileno())
             descriptors = (theirs.fileno(), shared.fileno())
@@ -67,8 +70,7 @@ class WorkerProcess:
         kind = type(request)
         question = Question(self._serial, kind.__module__, kind.__name__, Raw(encode(request)))
         try:
-            with contextlib.suppress(ConnectionError):  # waiting finds out why it has gone
-                self._connection.send_bytes(encode(question))
+            self._sender.submit(self._connection.send_bytes, encode(question))
             reply = self._wait_for_reply(is_cancelled, progress)
         finally:
             self._status.wanted = 0
@@ -84,6 +86,7 @@ class WorkerProcess:
 
     def close(self) -> None:
         self._kill()
+        self._sender.shutdown()
         with self._waker_lock:
             for held in (self._connection, self._wakened, self._waker, self._output, self._process.stdin):
                 if held:

@@ -104,7 +104,8 @@ def test_levels_faces_and_layers(record_c, monkeypatch, version):
         glFramebufferTextureLayer(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, name, 1, 2); ONLY_CORNER((RED()));"""
         for target in ("GL_TEXTURE_2D_ARRAY", "GL_TEXTURE_3D")
     )
-    cube = """FRAMEBUFFER(); TEXTURE(GL_TEXTURE_CUBE_MAP); glTexStorage2D(GL_TEXTURE_CUBE_MAP, 2, GL_RGBA8, 8, 8);
+    cube = """FRAMEBUFFER(); TEXTURE(GL_TEXTURE_CUBE_MAP);
+        glTexStorage2D(GL_TEXTURE_CUBE_MAP, 2, GL_RGBA8, 8, 8);
         glFramebufferTexture2D(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, GL_TEXTURE_CUBE_MAP_NEGATIVE_Y, name, 1);
         ONLY_CORNER((RED()));"""
     path = record_c(TARGETS + layered + cube)
@@ -141,7 +142,8 @@ def test_es1_surface_and_framebuffer_object(record_c):
         glFlush();
         GLuint texture = new_texture(4, NULL);
         EXT(glBindFramebufferOES)(GL_FRAMEBUFFER_OES, 5);
-        EXT(glFramebufferTexture2DOES)(GL_FRAMEBUFFER_OES, GL_COLOR_ATTACHMENT0_OES, GL_TEXTURE_2D, texture, 0);
+        EXT(glFramebufferTexture2DOES)(GL_FRAMEBUFFER_OES, GL_COLOR_ATTACHMENT0_OES,
+                                       GL_TEXTURE_2D, texture, 0);
         glClearColor(0, 0, 1, 1); glClear(GL_COLOR_BUFFER_BIT); glFlush();""",
         defines=("ES1", "DEPTH_BITS=16"),
     )
@@ -160,10 +162,12 @@ BUSY_APP = """
     glTransformFeedbackVaryings(program, 1, (const char *[]){"uv"}, GL_INTERLEAVED_ATTRIBS);
     glLinkProgram(program); glUseProgram(program); glUniform4f(0, 1, 0, 0, 1);
     use_positions(TRIANGLE, sizeof TRIANGLE);
-    glBindBufferBase(GL_TRANSFORM_FEEDBACK_BUFFER, 0, new_buffer(GL_COPY_READ_BUFFER, 96, (char[96]){0}, GL_STREAM_READ));
+    GLuint captured = new_buffer(GL_COPY_READ_BUFFER, 96, (char[96]){0}, GL_STREAM_READ);
+    glBindBufferBase(GL_TRANSFORM_FEEDBACK_BUFFER, 0, captured);
     new_buffer(GL_PIXEL_PACK_BUFFER, 16, NULL, GL_STREAM_READ); glPixelStorei(GL_PACK_SKIP_ROWS, 2);
     glGenQueries(1, &query); glBeginQuery(GL_ANY_SAMPLES_PASSED, query);
-    glBeginTransformFeedback(GL_TRIANGLES); glDrawArrays(GL_TRIANGLES, 0, 3); glEndQuery(GL_ANY_SAMPLES_PASSED);
+    glBeginTransformFeedback(GL_TRIANGLES); glDrawArrays(GL_TRIANGLES, 0, 3);
+    glEndQuery(GL_ANY_SAMPLES_PASSED);
     glBeginQuery(GL_ANY_SAMPLES_PASSED, query); glEnable(GL_RASTERIZER_DISCARD); glLineWidth(-1);
     glFlush();
     glDrawArrays(GL_TRIANGLES, 0, 3); glEndTransformFeedback(); glEndQuery(GL_ANY_SAMPLES_PASSED);

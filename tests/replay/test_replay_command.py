@@ -25,7 +25,7 @@ def painted(*frames):
 
 def test_snapshots_show_the_surface_though_another_framebuffer_is_bound(record_c, tmp_path):
     trace = record_c(
-        f"FRAMES(5) {{ glBindFramebuffer(GL_FRAMEBUFFER, 0); {PAINT} new_framebuffer(new_texture(2, NULL)); }}"
+        f"FRAMES(5) {{ glBindFramebuffer(GL_FRAMEBUFFER, 0); {PAINT}new_framebuffer(new_texture(2, NULL)); }}"
     )
     done = gltrace("replay", trace, "--frames", "1,3-", "--snapshots", "new/shots", cwd=tmp_path)
     assert (done.returncode, done.stderr) == (0, "")
@@ -42,7 +42,8 @@ def test_snapshots_show_the_surface_though_another_framebuffer_is_bound(record_c
 )
 def test_without_swaps_a_snapshot_shows_what_the_last_call_used(record_c, tmp_path, ending):
     trace = record_c(
-        f"for (int frame = 0; frame < 2; frame++) {{ new_framebuffer(new_texture(SIDE, NULL)); {PAINT} {ending} }}"
+        "for (int frame = 0; frame < 2; frame++)"
+        f"{{ new_framebuffer(new_texture(SIDE, NULL)); {PAINT} {ending} }}"
     )
     assert gltrace("replay", trace, "--snapshots", tmp_path / "shots").returncode == 0
     assert corners(tmp_path / "shots") == painted(0, 1)

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from gltrace.api import gl
 from gltrace.replay.picture import Kind, Picture
 from gltrace.replay.readback.attachments import Unreadable
+from gltrace.replay.readback.drawing import sample
 from gltrace.replay.readback.pixels import copied, read_pixels
 from gltrace.replay.readback.source import Source
 
@@ -28,11 +29,13 @@ def read_colour(source: Source) -> Picture:
     if source.srgb:
         name = SRGB[len(channels)]
     # glReadPixels resolves a surface's samples by itself, but refuses a framebuffer object's.
-    if source.samples and source.framebuffer:
+    # Mesa's also clamps signed normalized values at zero.
+    signed = source.component == gl.SIGNED_NORMALIZED
+    if signed or (source.samples and source.framebuffer):
         spellings = (name, f"{name}_EXT", "BGRA8_EXT")
         formats = [getattr(gl, spelling) for spelling in spellings if hasattr(gl, spelling)]
-        with copied(source, gl.COLOR_ATTACHMENT0, gl.COLOR_BUFFER_BIT, formats):
-            values = _read_rgba(source)
+        with copied(source, gl.COLOR_ATTACHMENT0, gl.COLOR_BUFFER_BIT, formats) as texture:
+            values = sample(source, texture) if signed else _read_rgba(source)
     else:
         values = _read_rgba(source)
     kind = KINDS.get(source.component, "normalized")
@@ -50,9 +53,6 @@ def _read_rgba(source: Source) -> NDArray[Any]:
             return read_pixels(source, gl.RGBA, gl.FLOAT, np.float32, 4)
         except Unreadable:
             return read_pixels(source, gl.RGBA, gl.HALF_FLOAT, np.float16, 4).astype(np.float32)
-    if component == gl.SIGNED_NORMALIZED:
-        kind, dtype = (gl.BYTE, "i1") if bits == 8 else (gl.SHORT, "i2")
-        return _fractions(read_pixels(source, gl.RGBA, kind, dtype, 4), 2 ** (bits - 1) - 1).clip(min=-1)
     if bits == 16:
         return _fractions(read_pixels(source, gl.RGBA, gl.UNSIGNED_SHORT, np.uint16, 4), 0xFFFF)
     if bits == 10:

@@ -2,32 +2,38 @@
 
 import ctypes
 import os
+from functools import cache
+from importlib import import_module
 from typing import Any
 
 os.environ["PYOPENGL_PLATFORM"] = "egl"
 
-import OpenGL
-
-OpenGL.ERROR_CHECKING = False
-OpenGL.ERROR_LOGGING = False
-
-import OpenGL.error  # noqa: E402
-
-if OpenGL.__version__.startswith("3.") and OpenGL.error._ErrorChecker is None:
+# PyOpenGL reads its settings as its modules load, so the order matters.
+_settings: Any = import_module("OpenGL")
+_settings.ERROR_CHECKING = _settings.ERROR_LOGGING = False
+_errors: Any = import_module("OpenGL.error")
+if _settings.__version__.startswith("3.") and _errors._ErrorChecker is None:
     # PyOpenGL 3's ES modules call this while they load, although checking is off.
-    OpenGL.error._ErrorChecker = lambda *_: None
+    _errors._ErrorChecker = lambda *_: None
 
-from OpenGL.raw.EGL.VERSION import EGL_1_0, EGL_1_1, EGL_1_2, EGL_1_3, EGL_1_4  # noqa: E402
-from OpenGL.raw.GLES2.VERSION import GLES2_2_0  # noqa: E402
-from OpenGL.raw.GLES3.VERSION import GLES3_3_0, GLES3_3_1  # noqa: E402
+_VERSIONS = {"GLES2": ["2_0"], "GLES3": ["3_0", "3_1"], "EGL": ["1_0", "1_1", "1_2", "1_3", "1_4"]}
+_MODULES = [
+    import_module(f"OpenGL.raw.{api}.VERSION.{api}_{version}")
+    for api, versions in _VERSIONS.items()
+    for version in versions
+]
+
+
+@cache
+def _find(name: str) -> Any:
+    for module in _MODULES:
+        if not name.startswith("_") and hasattr(module, name):
+            return getattr(module, name)
+    raise AttributeError(name)
 
 
 def __getattr__(name: str) -> Any:
-    for module in (GLES2_2_0, GLES3_3_0, GLES3_3_1, EGL_1_0, EGL_1_1, EGL_1_2, EGL_1_3, EGL_1_4):
-        if not name.startswith("_") and hasattr(module, name):
-            found = globals()[name] = getattr(module, name)
-            return found
-    raise AttributeError(name)
+    return _find(name)
 
 
 def integer(function: Any, *arguments: object) -> int:
@@ -48,17 +54,17 @@ def delete(function: Any, name: int) -> None:
 
 
 def text(name: int) -> str:
-    found = ctypes.cast(GLES2_2_0.glGetString(name), ctypes.c_char_p).value
+    found = ctypes.cast(_find("glGetString")(name), ctypes.c_char_p).value
     return (found or b"").decode(errors="replace")
 
 
 def failed() -> bool:
     """Takes the pending errors, so it is never to be called in the app's context."""
     # A driver may hold a flag for each kind of error, and a lost context reports one for ever.
-    return any([GLES2_2_0.glGetError() for _ in range(4)])  # noqa: C419
+    return any([_find("glGetError")() for _ in range(4)])  # noqa: C419
 
 
 def by_address(name: str, *parameters: Any) -> Any:
     """A function that returns nothing. PyOpenGL would first probe the context for an extension's."""
-    address = ctypes.cast(EGL_1_0.eglGetProcAddress(name.encode()), ctypes.c_void_p).value
+    address = ctypes.cast(_find("eglGetProcAddress")(name.encode()), ctypes.c_void_p).value
     return ctypes.CFUNCTYPE(None, *parameters)(address or 0)
