@@ -61,7 +61,9 @@ class Context:
     read_surface: Surface | None = None
 
     state: dict[Hashable, Any] = field(default_factory=dict)  # keys as in `defaults.DEFAULTS`
-    indexed_state: dict[Hashable, dict[int, Any]] = field(default_factory=dict)  # by draw buffer, over `state`
+    indexed_state: dict[Hashable, dict[int, Any]] = field(
+        default_factory=dict
+    )  # by draw buffer, over `state`
     first_size: tuple[int, int] | None = None  # of the first surface: the default viewport and scissor box
     unit: int = 0  # the active texture unit
     buffers: dict[int, Buffer | None] = field(default_factory=dict)  # by target, but for the element array

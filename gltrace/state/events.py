@@ -27,7 +27,9 @@ class Setting(StrEnum):
     """The kinds of state, with the `owner` and `key` that `Redundant` and `Changed` give for each."""
 
     STATE = "state"  # None; a capability's enum, a name such as "blend_func", or a tuple of that and an index
-    BINDING = "binding"  # the object bound, or None; a tuple such as ("texture", unit, target) or ("program",)
+    BINDING = (
+        "binding"  # the object bound, or None; a tuple such as ("texture", unit, target) or ("program",)
+    )
     PARAMETER = "parameter"  # the texture, sampler, framebuffer or program; the parameter's enum or a name
     ATTRIBUTE = "attribute"  # the vertex array; ("pointer", index), ("enabled", index), ("elements",) ...
     ATTACHMENT = "attachment"  # the framebuffer; the attachment point

@@ -113,8 +113,6 @@ class Model:
         """An independent checkpoint, with no listeners. Recorded data is shared, not copied."""
         twin = Model(self.trace)
         memo: dict[int, Any] = {id(OMITTED): OMITTED}
-        for context in self.contexts.values():
-            memo.update(assembly.shared_by_copies(context))
         for name, value in vars(self).items():
             if name not in ("trace", "listeners") and not name.startswith("_"):
                 setattr(twin, name, copy.deepcopy(value, memo))

@@ -15,7 +15,12 @@ COMPONENT_BYTES = {
     **dict.fromkeys((gl.INT, gl.UNSIGNED_INT, gl.FLOAT, gl.FIXED), 4),
 }
 PACKED_TYPES = frozenset(
-    (gl.INT_2_10_10_10_REV, gl.UNSIGNED_INT_2_10_10_10_REV, gl.INT_10_10_10_2_OES, gl.UNSIGNED_INT_10_10_10_2_OES)
+    (
+        gl.INT_2_10_10_10_REV,
+        gl.UNSIGNED_INT_2_10_10_10_REV,
+        gl.INT_10_10_10_2_OES,
+        gl.UNSIGNED_INT_10_10_10_2_OES,
+    )
 )
 INDEX_BYTES = {gl.UNSIGNED_BYTE: 1, gl.UNSIGNED_SHORT: 2, gl.UNSIGNED_INT: 4}
 # Texture unit N's coordinates are at FIXED_ARRAYS[gl.TEXTURE_COORD_ARRAY] + N.
@@ -78,6 +83,7 @@ class VertexArray(GLObject):
     bindings: dict[int, VertexBinding] = field(default_factory=dict)
     elements: Buffer | None = None
     elements_set: bool = False
+    revision: int = 0  # grows with each change
     # The arguments of pointer calls that would change nothing, by attribute.
     pointers: dict[int, tuple[object, ...]] = field(default_factory=dict)
 

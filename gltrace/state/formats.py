@@ -1,0 +1,103 @@
+"""What a pixel format holds and how large it is, read from its name in the registry."""
+
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+from gltrace.api import gl
+from gltrace.api.catalog import enum_name
+
+
+class PixelFormat(NamedTuple):
+    internal_format: int  # as the app gave it
+    name: str
+    channels: str = "RGBA"  # "" for depth and stencil
+    color_bits: int = 32  # of a pixel, or of a block
+    depth_bits: int = 0
+    stencil_bits: int = 0
+    block: tuple[int, int] = (1, 1)
+
+    @property
+    def compressed(self) -> bool:
+        return self.block != (1, 1)
+
+    def bytes(self, width: int, height: int) -> int:
+        """Without the padding that a GPU may add."""
+        blocks = -(-width // self.block[0]) * -(-height // self.block[1])
+        return blocks * (self.color_bits + self.depth_bits + self.stencil_bits) // 8
+
+
+# The first match gives the channels, the block and its bits.
+_COMPRESSED = (
+    (r"PVRTC_2BPP", "RGBA", (8, 4), 64),
+    (r"PVRTC_4BPP", "RGBA", (4, 4), 64),
+    (r"RG11_EAC|RGTC2", "RG", (4, 4), 128),
+    (r"R11_EAC|RGTC1|3DC_X_", "R", (4, 4), 64),
+    (r"PUNCHTHROUGH|(RGBA|ALPHA)_S3TC_DXT1", "RGBA", (4, 4), 64),
+    (r"ETC1|RGB8_ETC2|DXT1|ATC_RGB_", "RGB", (4, 4), 64),
+    (r"ETC2_EAC|DXT[35]|BPTC|ATC_RGBA|3DC_XY", "RGBA", (4, 4), 128),
+    (r"PALETTE4", "RGBA", (2, 1), 8),
+    (r"PALETTE8", "RGBA", (2, 1), 16),
+)
+_PACKED = {
+    "RGB565": ("RGB", 16),
+    "RGB5_A1": ("RGBA", 16),
+    "RGB10": ("RGB", 32),
+    "RGB10_A2": ("RGBA", 32),
+    "RGB10_A2UI": ("RGBA", 32),
+    "RGB9_E5": ("RGB", 32),
+    "R11F_G11F_B10F": ("RGB", 32),
+    "SRGB8_ALPHA8": ("RGBA", 32),
+    "LUMINANCE8_ALPHA8": ("LA", 16),
+    "LUMINANCE4_ALPHA4": ("LA", 8),
+}
+_CHANNELS = {
+    **{name: name for name in ("R", "RG", "RGB", "RGBA")},
+    "RED": "R",
+    "SR": "R",
+    "SRG": "RG",
+    "SRGB": "RGB",
+    "SRGB_ALPHA": "RGBA",
+    "BGRA": "RGBA",
+    "BGR": "RGB",
+    "ALPHA": "A",
+    "LUMINANCE": "L",
+    "LUMINANCE_ALPHA": "LA",
+}
+_COMPONENT_BITS = {
+    **dict.fromkeys((gl.SHORT, gl.UNSIGNED_SHORT, gl.HALF_FLOAT, gl.HALF_FLOAT_OES), 16),
+    **dict.fromkeys((gl.INT, gl.UNSIGNED_INT, gl.FLOAT), 32),
+}
+_PIXEL_BITS = {
+    **dict.fromkeys((gl.UNSIGNED_SHORT_5_6_5, gl.UNSIGNED_SHORT_4_4_4_4, gl.UNSIGNED_SHORT_5_5_5_1), 16),
+    **dict.fromkeys(
+        (gl.UNSIGNED_INT_2_10_10_10_REV, gl.UNSIGNED_INT_10F_11F_11F_REV, gl.UNSIGNED_INT_5_9_9_9_REV), 32
+    ),
+}
+
+
+@lru_cache(maxsize=1024)
+def pixel_format(internal_format: int, pixel_type: int = 0) -> PixelFormat:
+    """`pixel_type` sizes an unsized format such as GL_RGBA. One that is not known counts as 32-bit RGBA."""
+    name = enum_name(internal_format, "InternalFormat")
+    known = PixelFormat(internal_format, name)
+    if astc := re.search(r"ASTC_(\d+)x(\d+)", name):
+        return known._replace(color_bits=128, block=(int(astc[1]), int(astc[2])))
+    for pattern, channels, block, bits in _COMPRESSED:
+        if re.search(pattern, name):
+            return known._replace(channels=channels, color_bits=bits, block=block)
+    bare = re.sub(r"^GL_|(_INTEGER|_SNORM)?(_OES|_EXT|_NV|_IMG|_APPLE)?$", "", name)
+    if bare.startswith(("DEPTH", "STENCIL")):
+        sized = re.search(r"DEPTH\D*(\d+)", bare)
+        depth = int(sized[1]) if sized else _COMPONENT_BITS.get(pixel_type, 24) * ("DEPTH" in bare)
+        return PixelFormat(internal_format, name, "", 0, depth, 8 * ("STENCIL" in bare))
+    if bare in _PACKED:
+        return PixelFormat(internal_format, name, *_PACKED[bare])
+    parts = re.fullmatch(r"([A-Z_]+)(\d*)(F|I|UI)?", bare)
+    if parts and parts[1] in _CHANNELS:
+        channels = _CHANNELS[parts[1]]
+        if parts[2]:
+            return PixelFormat(internal_format, name, channels, int(parts[2]) * len(channels))
+        bits = _PIXEL_BITS.get(pixel_type) or _COMPONENT_BITS.get(pixel_type, 8) * len(channels)
+        return PixelFormat(internal_format, name, channels, bits)
+    return known

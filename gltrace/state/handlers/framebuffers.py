@@ -1,0 +1,184 @@
+"""Binding framebuffers, and attaching images to them."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from gltrace.api import catalog, gl
+from gltrace.state.changes import (
+    ATTACHMENT,
+    BINDING,
+    PARAMETER,
+    changed,
+    find,
+    find_or_create,
+    redundant,
+    refreshes,
+    report,
+    report_bind,
+)
+from gltrace.state.context import TARGET, Context
+from gltrace.state.defaults import MAX_DRAW_BUFFERS, enums
+from gltrace.state.dispatch import handles, require
+from gltrace.state.images import ALL_LAYERS, Attached, Framebuffer, Renderbuffer, Texture
+from gltrace.trace.call import Call, as_numbers
+
+if TYPE_CHECKING:
+    from gltrace.state.model import Model
+
+COLOR_POINTS = range(gl.COLOR_ATTACHMENT0, gl.COLOR_ATTACHMENT0 + 32)
+_TARGETS = (gl.FRAMEBUFFER, gl.DRAW_FRAMEBUFFER, gl.READ_FRAMEBUFFER)
+_LAYERED = enums(
+    "TEXTURE_3D TEXTURE_2D_ARRAY TEXTURE_CUBE_MAP TEXTURE_CUBE_MAP_ARRAY TEXTURE_2D_MULTISAMPLE_ARRAY"
+)
+
+
+def bound_framebuffer(context: Context, target: int) -> Framebuffer:
+    require(target in _TARGETS)
+    return context.read_framebuffer if target == gl.READ_FRAMEBUFFER else context.draw_framebuffer
+
+
+def points_of(attachment: int) -> tuple[int, ...]:
+    if attachment == gl.DEPTH_STENCIL_ATTACHMENT:
+        return (gl.DEPTH_ATTACHMENT, gl.STENCIL_ATTACHMENT)
+    require(attachment in COLOR_POINTS or attachment in (gl.DEPTH_ATTACHMENT, gl.STENCIL_ATTACHMENT))
+    return (attachment,)
+
+
+@handles("glBindFramebuffer")
+def bind_framebuffer(model: Model, context: Context, call: Call) -> None:
+    target, name = call.args
+    require(target in _TARGETS)
+    framebuffer = (
+        find_or_create(model, context, call, Framebuffer, name) if name else context.default_framebuffer
+    )
+    stale = sum(refreshes(context, each.image, framebuffer) for each in framebuffer.attachments.values())
+    sides = [
+        side
+        for side, other in (
+            ("draw_framebuffer", gl.READ_FRAMEBUFFER),
+            ("read_framebuffer", gl.DRAW_FRAMEBUFFER),
+        )
+        if target != other
+    ]
+    differing = [
+        side
+        for side in sides
+        if stale or getattr(context, side) is not framebuffer or side not in context.explicit
+    ]
+    for side in differing:
+        setattr(context, side, framebuffer)
+        context.explicit.add(side)
+        context.dirty |= TARGET
+        changed(model, call, BINDING, framebuffer, (side,))
+    if not differing:
+        redundant(model, call, BINDING, framebuffer, (sides[0],))
+
+
+@handles("glBindRenderbuffer")
+def bind_renderbuffer(model: Model, context: Context, call: Call) -> None:
+    target, name = call.args
+    require(target == gl.RENDERBUFFER)
+    renderbuffer = find_or_create(model, context, call, Renderbuffer, name) if name else None
+    same = context.renderbuffer is renderbuffer and Renderbuffer.kind in context.explicit
+    context.renderbuffer = renderbuffer
+    context.explicit.add(Renderbuffer.kind)
+    report_bind(model, context, call, renderbuffer, (Renderbuffer.kind,), same)
+
+
+def _attach(model: Model, context: Context, call: Call, attached: Attached | None) -> None:
+    framebuffer, points = bound_framebuffer(context, call.args[0]), points_of(call.args[1])
+    require(framebuffer.name)
+    stale = attached is not None and refreshes(context, attached.image, (framebuffer, points))
+    # Detaching from a point that may never have been set could be the first explicit set of a default.
+    differing = [
+        point for point in points if stale or not attached or framebuffer.attachments.get(point) != attached
+    ]
+    for point in differing:
+        if attached:
+            framebuffer.attachments[point] = attached
+        elif not framebuffer.attachments.pop(point, None):
+            continue
+        framebuffer.status = None
+        context.dirty |= TARGET
+        changed(model, call, ATTACHMENT, framebuffer, point)
+    if not differing:
+        redundant(model, call, ATTACHMENT, framebuffer, points[0])
+
+
+@handles("glFramebufferRenderbuffer")
+def attach_renderbuffer(model: Model, context: Context, call: Call) -> None:
+    _, _, target, name = call.args
+    require(target == gl.RENDERBUFFER)
+    _attach(model, context, call, Attached(find(context, Renderbuffer, name)) if name else None)
+
+
+@handles(
+    *(
+        f"glFramebufferTexture{suffix}"
+        for suffix in ("", "2D", "3DOES", "Layer", "2DMultisampleEXT", "2DDownsampleIMG")
+    ),
+    *(
+        f"glFramebufferTexture{suffix}"
+        for suffix in ("LayerDownsampleIMG", "MultiviewOVR", "MultisampleMultiviewOVR")
+    ),
+)
+def attach_texture(model: Model, context: Context, call: Call) -> None:
+    given = dict(zip(call.function.positions, call.args, strict=True))
+    if not given["texture"]:
+        _attach(model, context, call, None)
+        return
+    texture = find(context, Texture, given["texture"])
+    layer = next((given[name] for name in ("layer", "zoffset", "baseViewIndex") if name in given), None)
+    require(texture.target and 0 <= given["level"] < 32 and (layer or 0) >= 0)
+    if "textarget" in given and texture.target == gl.TEXTURE_CUBE_MAP:
+        layer = given["textarget"] - gl.TEXTURE_CUBE_MAP_POSITIVE_X
+        require(0 <= layer < 6)
+    elif "textarget" in given:
+        require(given["textarget"] == texture.target)
+    if layer is None:
+        layer = ALL_LAYERS if texture.target in _LAYERED else 0
+    _attach(
+        model,
+        context,
+        call,
+        Attached(texture, given["level"], layer, given.get("samples", 0), given.get("numViews", 1)),
+    )
+
+
+@handles("glDrawBuffers")
+def draw_buffers(model: Model, context: Context, call: Call) -> None:
+    framebuffer, chosen = context.draw_framebuffer, as_numbers(call.args[1], "u32")
+    require(len(chosen) == call.args[0] <= MAX_DRAW_BUFFERS)
+    if framebuffer.name:
+        require(all(point in (0, COLOR_POINTS[at]) for at, point in enumerate(chosen)))
+    else:
+        require(chosen in ((0,), (gl.BACK,)))
+    while chosen and not chosen[-1]:
+        chosen = chosen[:-1]
+    same, framebuffer.draw_buffers = framebuffer.draw_buffers == chosen, chosen
+    context.dirty |= TARGET
+    report(model, call, PARAMETER, framebuffer, "draw_buffers", same)
+
+
+@handles("glReadBuffer")
+def read_buffer(model: Model, context: Context, call: Call) -> None:
+    framebuffer, (chosen,) = context.read_framebuffer, call.args
+    require(not chosen or (chosen in COLOR_POINTS if framebuffer.name else chosen == gl.BACK))
+    same, framebuffer.read_buffer = framebuffer.read_buffer == chosen, chosen
+    report(model, call, PARAMETER, framebuffer, "read_buffer", same)
+
+
+@handles("glFramebufferParameteri")
+def framebuffer_parameter(model: Model, context: Context, call: Call) -> None:
+    target, name, value = call.args
+    framebuffer = bound_framebuffer(context, target)
+    require(framebuffer.name and value >= 0 and "FRAMEBUFFER" in catalog.enum_name(name))
+    same, framebuffer.parameters[name] = framebuffer.parameters.get(name) == value, value
+    context.dirty |= TARGET
+    report(model, call, PARAMETER, framebuffer, name, same)
+
+
+@handles("glCheckFramebufferStatus")
+def check_status(model: Model, context: Context, call: Call) -> None:
+    bound_framebuffer(context, call.args[0]).status = call.result

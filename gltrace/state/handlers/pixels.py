@@ -1,0 +1,192 @@
+"""Clears, invalidates, blits and read-backs."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from gltrace.api import gl
+from gltrace.state import assembly, events, tiling
+from gltrace.state.context import Context
+from gltrace.state.defaults import MAX_DRAW_BUFFERS
+from gltrace.state.dispatch import handles, require
+from gltrace.state.formats import pixel_format
+from gltrace.state.images import Aspect, Surface
+from gltrace.state.passes import Fate, Load, PassAttachment, RenderPass
+from gltrace.state.setups import Attachment, Target
+from gltrace.state.targets import read_point
+from gltrace.trace.call import Call, Offset, as_numbers
+
+if TYPE_CHECKING:
+    from gltrace.state.model import Model
+
+from gltrace.state.handlers.framebuffers import bound_framebuffer, points_of
+
+_BITS = {
+    Aspect.COLOR: gl.COLOR_BUFFER_BIT,
+    Aspect.DEPTH: gl.DEPTH_BUFFER_BIT,
+    Aspect.STENCIL: gl.STENCIL_BUFFER_BIT,
+}
+_ALL_BITS = sum(_BITS.values())
+_CLEARED = {
+    gl.COLOR: gl.COLOR_BUFFER_BIT,
+    gl.DEPTH: gl.DEPTH_BUFFER_BIT,
+    gl.STENCIL: gl.STENCIL_BUFFER_BIT,
+    gl.DEPTH_STENCIL: gl.DEPTH_BUFFER_BIT | gl.STENCIL_BUFFER_BIT,
+}
+_SURFACE_POINTS = {
+    gl.COLOR: gl.COLOR_ATTACHMENT0,
+    gl.DEPTH: gl.DEPTH_ATTACHMENT,
+    gl.STENCIL: gl.STENCIL_ATTACHMENT,
+}
+
+
+def _covers(target: Target, x: int, y: int, width: int, height: int) -> bool:
+    return x <= 0 and y <= 0 and x + width >= target.width and y + height >= target.height
+
+
+def _is_unscissored(context: Context, target: Target) -> bool:
+    return not context.get(gl.SCISSOR_TEST) or _covers(target, *context.get("scissor"))
+
+
+def _channels(attachment: Attachment) -> str:
+    owner, level = attachment.plane.owner, attachment.plane.level
+    if isinstance(owner, Surface):
+        return "RGBA" if owner.info.alpha else "RGB"
+    return next((each.format.channels for (at, _), each in owner.levels.items() if at == level), "RGBA")
+
+
+def _write_mask(context: Context, attachment: Attachment) -> list[bool]:
+    """For each channel or bit that the attachment has, whether a clear reaches it."""
+    if attachment.plane.aspect is Aspect.DEPTH:
+        return list(context.get("depth_mask"))
+    if attachment.plane.aspect is Aspect.STENCIL:
+        return [bool(context.get(("stencil_mask", gl.FRONT))[0] >> bit & 1) for bit in range(8)]
+    mask, channels = context.get("color_mask", attachment.point - gl.COLOR_ATTACHMENT0), _channels(attachment)
+    return [on for on, channel in zip(mask, "RGBA", strict=True) if channel in channels] or list(mask)
+
+
+def _chosen(render_pass: RenderPass, bits: int, colors: tuple[int, ...]) -> list[PassAttachment]:
+    return [
+        each
+        for point, each in render_pass.attachments.items()
+        if bits & _BITS[each.aspect] and (each.aspect is not Aspect.COLOR or point in colors)
+    ]
+
+
+def _clear(model: Model, context: Context, call: Call, bits: int, colors: slice) -> None:
+    if not bits or context.get(gl.RASTERIZER_DISCARD):
+        return
+    target = assembly.current_target(context)
+    render_pass, unscissored = tiling.pass_for(model, context, target, call), _is_unscissored(context, target)
+    whole, partial, repeated = [], [], []
+    for each in _chosen(render_pass, bits, target.draw_buffers[colors]):
+        mask = _write_mask(context, each.attachment)
+        if unscissored and all(mask):
+            whole.append(each)
+            repeated += [each] if each.cleared_by else []
+            tiling.begin_using(model, each, Load.CLEARED, call)
+            each.cleared_by = call
+        else:
+            if each.first_draw is None and each.load in (Load.UNUSED, Load.LOADED):
+                each.partial_clear = each.partial_clear or call
+            if not any(mask):
+                continue
+            partial.append(each)
+            tiling.begin_using(model, each, Load.LOADED, call)
+            each.cleared_by = None
+        tiling.write(model, context, each)
+    model.epoch += 1
+    model.tell(events.Clear, call, render_pass, tuple(whole), tuple(partial), tuple(repeated))
+
+
+@handles("glClear")
+def clear(model: Model, context: Context, call: Call) -> None:
+    require(not call.args[0] & ~(_ALL_BITS | gl.COVERAGE_BUFFER_BIT_NV))
+    _clear(model, context, call, call.args[0], slice(None))
+
+
+@handles("glClearBufferfv", "glClearBufferiv", "glClearBufferuiv", "glClearBufferfi")
+def clear_buffer(model: Model, context: Context, call: Call) -> None:
+    buffer, index = call.args[:2]
+    require(buffer in _CLEARED and 0 <= index < (MAX_DRAW_BUFFERS if buffer == gl.COLOR else 1))
+    _clear(model, context, call, _CLEARED[buffer], slice(index, index + 1))
+
+
+@handles("glInvalidateFramebuffer", "glInvalidateSubFramebuffer")
+def invalidate(model: Model, context: Context, call: Call) -> None:
+    binding, _, listed, *box = call.args
+    names = as_numbers(listed, "u32")
+    if bound_framebuffer(context, binding).name:
+        points = {point for name in names for point in points_of(name)}
+    else:
+        require(all(name in _SURFACE_POINTS for name in names))
+        points = {_SURFACE_POINTS[name] for name in names}
+    target = assembly.current_target(context, read=binding == gl.READ_FRAMEBUFFER)
+    attachments = tuple(each for each in target.attachments if each.point in points)
+    whole = not box or _covers(target, *box)
+    for attachment in attachments if whole else ():
+        writer = attachment.plane.writer
+        if writer and not writer.render_pass.ended and writer.load is Load.LOADED and not writer.first_draw:
+            writer.load = Load.INVALIDATED
+        tiling.invalidate(model, attachment.plane, call)
+    model.tell(events.Invalidate, call, target, attachments, whole)
+
+
+def _blit(model: Model, context: Context, call: Call, bits: int, box: tuple[int, ...] | None) -> None:
+    source, target = assembly.current_target(context, read=True), assembly.current_target(context)
+    tiling.keep_for_resolve(model, context, source)
+    render_pass = tiling.pass_for(model, context, target, call, blit=True)
+    whole = _is_unscissored(context, target) and (box is None or _covers(target, *box))
+    for each in _chosen(render_pass, bits, target.draw_buffers):
+        origin = source.attachment(
+            read_point(source.framebuffer) if each.aspect is Aspect.COLOR else each.attachment.point
+        )
+        if origin:
+            tiling.read_plane(model, origin.plane, Fate.BLITTED, call)
+            tiling.begin_using(model, each, Load.BLITTED if whole else Load.LOADED, call)
+            tiling.write(model, context, each)
+            each.cleared_by = None
+    source.framebuffer.used = True
+    model.epoch += 1
+    model.tell(events.Blit, call, source, render_pass)
+
+
+@handles("glBlitFramebuffer", "glBlitFramebufferLayersEXT")
+def blit(model: Model, context: Context, call: Call) -> None:
+    x0, y0, x1, y1, bits, _ = call.args[4:]
+    require(not bits & ~_ALL_BITS)
+    _blit(model, context, call, bits, (min(x0, x1), min(y0, y1), abs(x1 - x0), abs(y1 - y0)))
+
+
+@handles("glResolveMultisampleFramebufferAPPLE")
+def resolve(model: Model, context: Context, call: Call) -> None:
+    _blit(model, context, call, gl.COLOR_BUFFER_BIT, None)
+
+
+def read_color(model: Model, context: Context, call: Call, how: Fate, depth_instead: bool = False) -> Target:
+    source = assembly.current_target(context, read=True)
+    points = (
+        (gl.DEPTH_ATTACHMENT, gl.STENCIL_ATTACHMENT) if depth_instead else (read_point(source.framebuffer),)
+    )
+    for attachment in source.attachments:
+        # Of depth and stencil, the read may want only one.
+        if attachment.point in points and not (depth_instead and attachment.plane.invalidated_by):
+            tiling.read_plane(model, attachment.plane, how, call)
+    source.framebuffer.used = True
+    model.epoch += 1
+    return source
+
+
+@handles("glReadPixels", "glReadnPixels")
+def read_pixels(model: Model, context: Context, call: Call) -> None:
+    _, _, width, height, layout, pixel_type = call.args[:6]
+    require(width >= 0 and height >= 0)
+    wanted = pixel_format(layout, pixel_type)
+    source = read_color(model, context, call, Fate.READ, depth_instead=not wanted.color_bits)
+    buffer = context.buffers.get(gl.PIXEL_PACK_BUFFER)
+    if buffer:
+        offset = call.args[-1] if isinstance(call.args[-1], Offset) else 0
+        buffer.contents.write(offset, max(buffer.size - offset, 0), None)
+        buffer.version += 1
+        buffer.used, buffer.packed = True, model.work(context)
+    model.tell(events.ReadBack, call, source, buffer, wanted.bytes(width, height), False)

@@ -1,0 +1,224 @@
+"""Shaders, programs and pipelines."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from gltrace.api import gl
+from gltrace.state import events
+from gltrace.state.changes import (
+    BINDING,
+    MAX_UNITS,
+    PARAMETER,
+    create,
+    find,
+    modified,
+    redundant,
+    report,
+    report_bind,
+)
+from gltrace.state.context import BUFFERS, PROGRAM, Context
+from gltrace.state.defaults import enums
+from gltrace.state.dispatch import Invalid, handles, handles_event, require
+from gltrace.state.programs import Executable, Pipeline, Program, Shader, Stage
+from gltrace.trace.call import Call, Data, as_bytes, as_texts
+from gltrace.trace.descriptions import ProgramInfo, parse
+
+if TYPE_CHECKING:
+    from gltrace.state.model import Model
+
+_STAGE_BITS = enums(
+    " ".join(
+        f"{stage}_SHADER_BIT"
+        for stage in ("VERTEX", "FRAGMENT", "GEOMETRY", "TESS_CONTROL", "TESS_EVALUATION", "COMPUTE")
+    )
+)
+_KEY = ("program",)
+
+
+def _source(strings: Data) -> str:
+    return b"".join(text or b"" for text in as_texts(strings)).decode(errors="replace")
+
+
+def _collect_shader(context: Context, shader: Shader) -> None:
+    if shader.delete_pending and not any(
+        shader in each.shaders for each in context.names(Program.kind).values()
+    ):
+        shader.deleted = True
+        context.names(Shader.kind).pop(shader.name, None)
+
+
+def collect_program(context: Context, program: Program | None) -> None:
+    """A deleted program, and its name, last until no context is using it."""
+    if program is None or not program.delete_pending or program.deleted:
+        return
+    if all(each.program is not program for each in context.group.contexts):
+        program.deleted = True
+        context.names(Program.kind).pop(program.name, None)
+        for each in context.group.contexts:
+            each.foreign_changes.pop(program, None)
+        for shader in program.shaders:
+            _collect_shader(context, shader)
+
+
+@handles("glCreateShader")
+def create_shader(model: Model, context: Context, call: Call) -> None:
+    require(call.result)
+    create(model, context, call, Shader, call.result).type = call.args[0]
+
+
+@handles("glCreateProgram")
+def create_program(model: Model, context: Context, call: Call) -> None:
+    require(call.result)
+    create(model, context, call, Program, call.result)
+
+
+@handles("glCreateShaderProgramv")
+def create_shader_program(model: Model, context: Context, call: Call) -> None:
+    require(call.result)
+    program = create(model, context, call, Program, call.result)
+    stage = Stage(call.args[0], _source(call.args[2]), 0, call)
+    program.shaders.append(
+        Shader(0, call, type=stage.type, source=stage.source, source_call=call, compiled=stage)
+    )
+    program.link_call, program.parameters[gl.PROGRAM_SEPARABLE] = call, 1
+
+
+@handles("glShaderSource")
+def shader_source(model: Model, context: Context, call: Call) -> None:
+    shader = find(context, Shader, call.args[0])
+    require(call.args[1] >= 0)
+    shader.source, shader.source_call = _source(call.args[2]), call
+
+
+@handles("glCompileShader")
+def compile_shader(model: Model, context: Context, call: Call) -> None:
+    shader = find(context, Shader, call.args[0])
+    shader.compiled = Stage(shader.type, shader.source, shader.name, shader.source_call)
+    model.tell(events.Compiled, call, shader)
+
+
+@handles("glAttachShader")
+def attach_shader(model: Model, context: Context, call: Call) -> None:
+    program, shader = find(context, Program, call.args[0]), find(context, Shader, call.args[1])
+    require(all(each.type != shader.type for each in program.shaders))
+    program.shaders.append(shader)
+
+
+@handles("glDetachShader")
+def detach_shader(model: Model, context: Context, call: Call) -> None:
+    program, shader = find(context, Program, call.args[0]), find(context, Shader, call.args[1])
+    require(shader in program.shaders)
+    program.shaders.remove(shader)
+    _collect_shader(context, shader)
+
+
+@handles("glLinkProgram", "glProgramBinary")
+def link_program(model: Model, context: Context, call: Call) -> None:
+    find(context, Program, call.args[0]).link_call = call
+
+
+@handles_event("@program")
+def linked(model: Model, event: Call) -> None:
+    context = model.contexts.get(event.context)
+    program = context.names(Program.kind).get(event.args[0]) if context else None
+    if not context or not program:
+        return
+    call = program.link_call or event
+    program.info = info = parse(as_bytes(event.args[1]), ProgramInfo)
+    if info.linked:
+        shaders = [] if call.function.canonical == "glProgramBinary" else program.shaders
+        for shader in shaders:
+            shader.used = True
+        program.executable = Executable(
+            program, info, tuple(each.compiled for each in shaders if each.compiled), call
+        )
+    modified(context, program, call)
+    context.group.invalidate(PROGRAM)
+    if context.program is program:
+        context.explicit.discard(Program.kind)
+    model.tell(events.Linked, call, program)
+
+
+@handles("glDeleteShader")
+def delete_shader(model: Model, context: Context, call: Call) -> None:
+    if call.args[0]:
+        shader = find(context, Shader, call.args[0])
+        shader.delete_pending = True
+        _collect_shader(context, shader)
+        model.tell(events.Deleted, call, shader)
+
+
+@handles("glDeleteProgram")
+def delete_program(model: Model, context: Context, call: Call) -> None:
+    if call.args[0]:
+        program = find(context, Program, call.args[0])
+        program.delete_pending = True
+        collect_program(context, program)
+        model.tell(events.Deleted, call, program)
+
+
+@handles("glUseProgram")
+def use_program(model: Model, context: Context, call: Call) -> None:
+    old, name = context.program, call.args[0]
+    same = (old.name if old else 0) == name and "program" in context.explicit
+    if same and not context.foreign_changes:
+        redundant(model, call, BINDING, old, _KEY)
+        return
+    program = find(context, Program, name) if name else None
+    require(program is None or (program.executable and not program.failed))
+    require(context.feedback.paused or not context.feedback.active)
+    context.program = program
+    context.explicit.add("program")
+    context.dirty |= PROGRAM
+    collect_program(context, old)
+    report_bind(model, context, call, program, _KEY, same)
+
+
+@handles("glProgramParameteri")
+def program_parameter(model: Model, context: Context, call: Call) -> None:
+    name, parameter, value = call.args
+    require(parameter in (gl.PROGRAM_SEPARABLE, gl.PROGRAM_BINARY_RETRIEVABLE_HINT) and value in (0, 1))
+    find(context, Program, name).parameters[parameter] = value
+
+
+@handles("glUniformBlockBinding")
+def block_binding(model: Model, context: Context, call: Call) -> None:
+    name, index, binding = call.args
+    program = find(context, Program, name)
+    executable = program.executable
+    if executable is None or index >= len(executable.info.uniform_blocks) or binding >= MAX_UNITS:
+        raise Invalid
+    same, executable.block_bindings[index] = executable.block_bindings.get(index) == binding, binding
+    if report(model, call, PARAMETER, program, ("block", index), same):
+        context.group.invalidate(BUFFERS)
+
+
+@handles("glBindProgramPipeline")
+def bind_pipeline(model: Model, context: Context, call: Call) -> None:
+    pipeline = find(context, Pipeline, call.args[0]) if call.args[0] else None
+    same = context.pipeline is pipeline and Pipeline.kind in context.explicit
+    context.pipeline = pipeline
+    context.explicit.add(Pipeline.kind)
+    context.dirty |= PROGRAM
+    report_bind(model, context, call, pipeline, (Pipeline.kind,), same)
+
+
+@handles("glUseProgramStages")
+def use_stages(model: Model, context: Context, call: Call) -> None:
+    pipeline, bits = find(context, Pipeline, call.args[0]), call.args[1]
+    program = find(context, Program, call.args[2]) if call.args[2] else None
+    require(program is None or (program.executable and program.parameters.get(gl.PROGRAM_SEPARABLE)))
+    for bit in _STAGE_BITS:
+        if bits & bit and program:
+            pipeline.stages[bit] = program
+        elif bits & bit:
+            pipeline.stages.pop(bit, None)
+    context.dirty |= PROGRAM
+
+
+@handles("glActiveShaderProgram")
+def active_program(model: Model, context: Context, call: Call) -> None:
+    find(context, Pipeline, call.args[0]).active = (
+        find(context, Program, call.args[1]) if call.args[1] else None
+    )

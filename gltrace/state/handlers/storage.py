@@ -1,0 +1,282 @@
+"""Giving textures and renderbuffers their storage and contents."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from gltrace.api import gl
+from gltrace.state import events, tiling
+from gltrace.state.changes import find, modified
+from gltrace.state.context import TARGET, TEXTURES, Context
+from gltrace.state.defaults import UNPACK
+from gltrace.state.dispatch import Invalid, handles, handles_event, require
+from gltrace.state.formats import pixel_format
+from gltrace.state.glsl_types import TEXTURE_TARGETS
+from gltrace.state.images import Image, Level, Renderbuffer, Texture
+from gltrace.state.passes import Fate
+from gltrace.trace.call import Blob, Call, as_bytes
+from gltrace.trace.descriptions import ImageInfo, parse
+
+if TYPE_CHECKING:
+    from gltrace.state.model import Model
+
+from gltrace.state.handlers.pixels import read_color
+
+MAX_LEVELS = 32
+_CUBE_FACES = range(gl.TEXTURE_CUBE_MAP_POSITIVE_X, gl.TEXTURE_CUBE_MAP_NEGATIVE_Z + 1)
+
+
+def _destination(context: Context, target: int, level: int = 0) -> tuple[Texture, int]:
+    """The bound texture, and the face."""
+    require(0 <= level < MAX_LEVELS)
+    if target in _CUBE_FACES:
+        return context.texture(context.unit, gl.TEXTURE_CUBE_MAP), _CUBE_FACES.index(target)
+    require(target in TEXTURE_TARGETS)
+    return context.texture(context.unit, target), 0
+
+
+def _faces(texture: Texture) -> range:
+    return range(6 if texture.target == gl.TEXTURE_CUBE_MAP else 1)
+
+
+def _halved(texture: Texture, base: Level, times: int) -> Level:
+    depth = max(base.depth >> times, 1) if texture.target == gl.TEXTURE_3D else base.depth
+    return base._replace(width=max(base.width >> times, 1), height=max(base.height >> times, 1), depth=depth)
+
+
+def _allocate(
+    model: Model, context: Context, call: Call, image: Image, level: int, face: int, storage: Level
+) -> None:
+    is_cube = isinstance(image, Texture) and image.target == gl.TEXTURE_CUBE_MAP
+    planes = [
+        each for each in image.planes.values() if each.level == level and (each.layer == face or not is_cube)
+    ]
+    tiling.replace_contents(model, planes, Fate.OVERWRITTEN, call, defined=False)
+    old, image.levels[level, face], image.specified = image.levels.get((level, face)), storage, call
+    if old != storage:
+        context.group.invalidate(TEXTURES | TARGET)
+        if isinstance(image, Texture):
+            image.revision = object()
+    if len(image.levels) == 1:
+        image.use, image.filled = None, False
+    model.epoch += 1
+    modified(context, image, call)
+    model.tell(events.Allocated, call, image, old, storage)
+
+
+def _fill(model: Model, context: Context, call: Call, image: Image, level: int | None) -> None:
+    image.filled = True
+    for plane in image.planes.values():
+        if level in (None, plane.level):
+            plane.defined, plane.invalidated_by = True, None
+    if isinstance(image, Texture):
+        image.last_uploads = {
+            key: last for key, last in image.last_uploads.items() if level not in (None, key[0])
+        }
+    modified(context, image, call)
+    model.work(context)
+
+
+@handles(
+    *(f"gl{kind}Tex{part}Image{n}D" for kind in ("", "Compressed") for part in ("", "Sub") for n in "23")
+)
+def upload(model: Model, context: Context, call: Call) -> None:
+    given = dict(zip(call.function.positions, call.args, strict=True))
+    level, data, specifies = given["level"], call.args[-1], "internalformat" in given
+    texture, face = _destination(context, given["target"], level)
+    corner = (given.get("xoffset", 0), given.get("yoffset", 0), given.get("zoffset", 0))
+    size = (given["width"], given["height"], given.get("depth", 1))
+    require(min(corner + size) >= 0 and given["target"] != gl.TEXTURE_CUBE_MAP)
+    if specifies:
+        require(not texture.immutable_levels and not given["border"])
+        storage = Level(pixel_format(given["internalformat"] & 0xFFFFFFFF, given.get("type", 0)), *size)
+    else:
+        require((level, face) in texture.levels)
+        storage = texture.levels[level, face]
+        require(
+            all(at + length <= limit for at, length, limit in zip(corner, size, storage[1:4], strict=True))
+        )
+    unpack_buffer = context.buffers.get(gl.PIXEL_UNPACK_BUFFER)
+    has_data = (unpack_buffer is not None or data is not None) and min(size) > 0
+    record = (
+        corner + size,
+        (storage, given.get("format"), given.get("type"), *map(context.get, UNPACK)),
+        data,
+    )
+    if has_data:
+        identical = (
+            isinstance(data, bytes | Blob)
+            and not texture.planes
+            and texture.last_uploads.get((level, face)) == record
+        )
+        volume = storage.format.bytes(*size[:2]) * size[2]
+        details = (volume, data, unpack_buffer, specifies, texture.in_flight(model.frame), identical)
+        model.tell(events.TextureUpload, call, texture, level, face, corner + size, *details)
+    if specifies:
+        _allocate(model, context, call, texture, level, face, storage)
+        texture.last_uploads.pop((level, face), None)
+    if has_data:
+        others = texture.last_uploads
+        _fill(model, context, call, texture, level)
+        texture.last_uploads = others | {(level, face): record}
+        texture.uploads += 1
+        if unpack_buffer:
+            unpack_buffer.used, unpack_buffer.use = True, model.work(context)
+        if texture.parameters.get(gl.GENERATE_MIPMAP) and level == 0:
+            _make_mipmaps(model, context, call, texture)
+
+
+@handles(
+    *(
+        f"glTexStorage{shape}"
+        for shape in ("2D", "3D", "2DMultisample", "3DMultisample", "Attribs2DEXT", "Attribs3DEXT")
+    )
+)
+def texture_storage(model: Model, context: Context, call: Call) -> None:
+    given = dict(zip(call.function.positions, call.args, strict=True))
+    texture, levels = _destination(context, given["target"])[0], given.get("levels", 1)
+    size = (given["width"], given["height"], given.get("depth", 1))
+    require(
+        texture.name
+        and not texture.immutable_levels
+        and min(size) > 0
+        and 0 < levels <= max(size).bit_length()
+    )
+    base = Level(pixel_format(given["internalformat"]), *size, given.get("samples", 0))
+    texture.levels.clear()
+    texture.immutable_levels = levels
+    for level in range(levels):
+        for face in _faces(texture):
+            _allocate(model, context, call, texture, level, face, _halved(texture, base, level))
+
+
+def _make_mipmaps(model: Model, context: Context, call: Call, texture: Texture) -> None:
+    first = texture.parameters.get(gl.TEXTURE_BASE_LEVEL, 0)
+    base = texture.levels.get((first, 0))
+    if base is None:
+        raise Invalid
+    longest = max(base.width, base.height, base.depth if texture.target == gl.TEXTURE_3D else 1)
+    last = min(first + longest.bit_length() - 1, texture.parameters.get(gl.TEXTURE_MAX_LEVEL, 1000))
+    for plane in [plane for plane in texture.planes.values() if plane.level == first]:
+        tiling.read_plane(model, plane, Fate.SAMPLED, call)
+    for level in range(first + 1, min(last + 1, texture.immutable_levels or MAX_LEVELS)):
+        for face in _faces(texture):
+            if texture.levels.get((level, face)) != (storage := _halved(texture, base, level - first)):
+                _allocate(model, context, call, texture, level, face, storage)
+        _fill(model, context, call, texture, level)
+
+
+@handles("glGenerateMipmap")
+def generate_mipmap(model: Model, context: Context, call: Call) -> None:
+    require(call.args[0] in TEXTURE_TARGETS)
+    _make_mipmaps(model, context, call, context.texture(context.unit, call.args[0]))
+
+
+@handles("glCopyTexImage2D", "glCopyTexSubImage2D", "glCopyTexSubImage3D")
+def copy_to_texture(model: Model, context: Context, call: Call) -> None:
+    level, specifies = call["level"], call.function.canonical == "glCopyTexImage2D"
+    texture, face = _destination(context, call["target"], level)
+    require(min(call["width"], call["height"]) >= 0)
+    require(not texture.immutable_levels if specifies else (level, face) in texture.levels)
+    layout = pixel_format(call["internalformat"]) if specifies else texture.levels[level, face].format
+    read_color(model, context, call, Fate.BLITTED, depth_instead=layout.depth_bits > 0)
+    if specifies:
+        _allocate(model, context, call, texture, level, face, Level(layout, call["width"], call["height"]))
+    _fill(model, context, call, texture, level)
+
+
+def _named_image(context: Context, name: int, target: int) -> Image:
+    return find(context, Renderbuffer, name) if target == gl.RENDERBUFFER else find(context, Texture, name)
+
+
+@handles("glCopyImageSubData")
+def copy_image(model: Model, context: Context, call: Call) -> None:
+    source, image = _named_image(context, *call.args[:2]), _named_image(context, *call.args[6:8])
+    tiling.read_image(model, source, Fate.BLITTED, call)
+    _fill(model, context, call, image, call.args[8])
+
+
+@handles("glClearTexImageEXT", "glClearTexSubImageEXT")
+def clear_texture(model: Model, context: Context, call: Call) -> None:
+    _fill(model, context, call, find(context, Texture, call.args[0]), call.args[1])
+
+
+@handles("glCopyTextureLevelsAPPLE")
+def copy_levels(model: Model, context: Context, call: Call) -> None:
+    texture, source = find(context, Texture, call.args[0]), find(context, Texture, call.args[1])
+    tiling.read_image(model, source, Fate.BLITTED, call)
+    _fill(model, context, call, texture, None)
+
+
+@handles("glRenderbufferStorage", "glRenderbufferStorageMultisample")
+def renderbuffer_storage(model: Model, context: Context, call: Call) -> None:
+    target, *samples, layout, width, height = call.args
+    renderbuffer = context.renderbuffer
+    if renderbuffer is None or target != gl.RENDERBUFFER or min(width, height, *samples) < 0:
+        raise Invalid
+    # These two share a signature with the core call, but their samples live only on the tile.
+    renderbuffer.implicit_resolve = call.name.endswith(("EXT", "IMG")) and any(samples)
+    context.group.invalidate(TARGET)
+    _allocate(
+        model, context, call, renderbuffer, 0, 0, Level(pixel_format(layout), width, height, 1, *samples)
+    )
+
+
+def _share_storage(
+    model: Model, context: Context, call: Call, image: Image, source: Image | None, level: int
+) -> None:
+    if source and (level, 0) in source.levels:
+        _allocate(model, context, call, image, 0, 0, source.levels[level, 0])
+    image.external = True
+    _fill(model, context, call, image, None)
+
+
+@handles(
+    "glEGLImageTargetTexture2DOES", "glEGLImageTargetTexStorageEXT", "glEGLImageTargetRenderbufferStorageOES"
+)
+def use_egl_image(model: Model, context: Context, call: Call) -> None:
+    target, handle = call.args[:2]
+    image = context.renderbuffer if target == gl.RENDERBUFFER else _destination(context, target)[0]
+    if image is None:
+        raise Invalid
+    info = model.egl_images.get(handle)
+    if info and info.width:
+        _allocate(model, context, call, image, 0, 0, Level(pixel_format(gl.RGBA8), info.width, info.height))
+    _share_storage(
+        model, context, call, image, _image_source(model, info) if info else None, info.level if info else 0
+    )
+
+
+@handles("glTextureViewOES")
+def texture_view(model: Model, context: Context, call: Call) -> None:
+    name, target, original, _, level = call.args[:5]
+    view, source = find(context, Texture, name), find(context, Texture, original)
+    require(target in TEXTURE_TARGETS and not view.target)
+    view.target, source.external = target, True
+    tiling.read_image(model, source, Fate.EXPORTED, call)
+    _share_storage(model, context, call, view, source, level)
+
+
+@handles("eglBindTexImage")
+def bind_pbuffer(model: Model, context: Context, call: Call) -> None:
+    _share_storage(model, context, call, context.texture(context.unit, gl.TEXTURE_2D), None, 0)
+
+
+def _image_source(model: Model, info: ImageInfo) -> Image | None:
+    egl_gl_renderbuffer = 0x30B9
+    context = model.contexts.get(info.context)
+    kind = Renderbuffer.kind if info.target == egl_gl_renderbuffer else Texture.kind
+    return context.names(kind).get(info.name) if context else None
+
+
+@handles_event("@image")
+def new_egl_image(model: Model, event: Call) -> None:
+    info = model.egl_images[event.args[0]] = parse(as_bytes(event.args[1]), ImageInfo)
+    if source := _image_source(model, info):
+        source.external = True
+        tiling.read_image(model, source, Fate.EXPORTED, model.call or event)
+
+
+@handles_event("@image_destroyed")
+def destroy_egl_image(model: Model, event: Call) -> None:
+    model.egl_images.pop(event.args[0], None)

@@ -1,0 +1,171 @@
+"""Flushes, fences and queries: what tells that the GPU has finished."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from gltrace.api import gl
+from gltrace.state import events
+from gltrace.state.changes import create, find, find_or_create
+from gltrace.state.context import BUFFERS, Context
+from gltrace.state.dispatch import handles, handles_event, require
+from gltrace.state.objects import Query, Sync, Use
+from gltrace.trace.call import Call, as_bytes, as_numbers
+
+if TYPE_CHECKING:
+    from gltrace.state.model import Model
+
+_EGL_CONDITION_SATISFIED = 0x30F6
+
+
+def flush(model: Model, context: Context) -> None:
+    context.flushes += 1
+    context.unflushed_work = context.unflushed_fence = context.unflushed_shared = False
+    model.epoch += 1
+
+
+def _close_stretch(model: Model, context: Context) -> Use:
+    """Stands for all the context's work so far. Later work belongs to another stretch."""
+    context.use = None
+    model.epoch += 1
+    return Use(context, model.frame, context.serial)
+
+
+def _complete(work: Use | None) -> None:
+    if work:
+        work.context.completed = max(work.context.completed, work.serial)
+
+
+@handles("glFlush", "glFinish", "eglWaitClient", "eglWaitGL", "glXWaitGL")
+def flush_or_finish(model: Model, context: Context, call: Call) -> None:
+    finish = call.function.canonical != "glFlush"
+    if call.name in ("glFlush", "glFinish"):
+        model.tell(events.Flush, call, finish)
+    flush(model, context)
+    if finish:
+        _complete(_close_stretch(model, context))
+
+
+def _place(model: Model, context: Context, call: Call, sync: Sync) -> None:
+    sync.after, sync.signalled = _close_stretch(model, context), False
+    context.unflushed_fence = True
+    model.tell(events.Fence, call, sync)
+
+
+def _waited(model: Model, call: Call, sync: Sync, on_client: bool, completed: bool) -> None:
+    sync.used = True
+    if completed:
+        sync.signalled = True
+        _complete(sync.after)
+    if sync.after and (completed or not on_client):
+        # Whatever the fence follows is now ordered before the waiter's work, as if it had been flushed.
+        sync.after.context.flushes += 1
+    model.tell(events.Wait, call, sync, on_client, completed)
+
+
+@handles("glFenceSync")
+def fence(model: Model, context: Context, call: Call) -> None:
+    require(call.result)
+    _place(model, context, call, create(model, context, call, Sync, call.result))
+
+
+@handles("glSetFenceNV")
+def set_fence(model: Model, context: Context, call: Call) -> None:
+    _place(model, context, call, find_or_create(model, context, call, Sync, call.args[0]))
+
+
+@handles("eglCreateSync", "eglCreateSyncKHR")
+def egl_fence(model: Model, context: Context, call: Call) -> None:
+    require(call.result)
+    model.egl_syncs[call.result] = sync = Sync(call.result, call)
+    _place(model, context, call, sync)
+
+
+@handles("glDeleteSync")
+def delete_sync(model: Model, context: Context, call: Call) -> None:
+    if sync := context.names(Sync.kind).pop(call.args[0], None):
+        sync.deleted = True
+        model.tell(events.Deleted, call, sync)
+
+
+@handles_event("eglDestroySync", "eglDestroySyncKHR")
+def destroy_egl_sync(model: Model, call: Call) -> None:
+    model.egl_syncs.pop(call.args[1], None)
+
+
+@handles("glClientWaitSync")
+def client_wait(model: Model, context: Context, call: Call) -> None:
+    sync = find(context, Sync, call.args[0])
+    if call.args[1] & gl.SYNC_FLUSH_COMMANDS_BIT:
+        flush(model, context)
+    _waited(model, call, sync, True, call.result in (gl.ALREADY_SIGNALED, gl.CONDITION_SATISFIED))
+
+
+@handles("glWaitSync")
+def server_wait(model: Model, context: Context, call: Call) -> None:
+    _waited(model, call, find(context, Sync, call.args[0]), False, False)
+
+
+@handles("glFinishFenceNV", "glTestFenceNV")
+def wait_for_fence(model: Model, context: Context, call: Call) -> None:
+    _waited(
+        model,
+        call,
+        find(context, Sync, call.args[0]),
+        True,
+        call.name == "glFinishFenceNV" or bool(call.result),
+    )
+
+
+@handles("glGetSynciv")
+def poll_sync(model: Model, context: Context, call: Call) -> None:
+    if call.args[1] == gl.SYNC_STATUS:
+        _waited(
+            model,
+            call,
+            find(context, Sync, call.args[0]),
+            True,
+            as_numbers(call.args[-1], "i32")[:1] == (gl.SIGNALED,),
+        )
+
+
+@handles_event("eglClientWaitSync", "eglClientWaitSyncKHR", "eglWaitSync", "eglWaitSyncKHR")
+def egl_wait(model: Model, call: Call) -> None:
+    if sync := model.egl_syncs.get(call.args[1]):
+        on_client = "Client" in call.name
+        _waited(model, call, sync, on_client, on_client and call.result == _EGL_CONDITION_SATISFIED)
+
+
+@handles("glBeginQuery")
+def begin_query(model: Model, context: Context, call: Call) -> None:
+    target, query = call.args[0], find(context, Query, call.args[1])
+    require(
+        target not in context.queries
+        and query.target in (0, target)
+        and query not in context.queries.values()
+    )
+    query.target, query.available, query.used = target, False, True
+    context.queries[target] = query
+    context.dirty |= BUFFERS
+
+
+@handles("glEndQuery")
+def end_query(model: Model, context: Context, call: Call) -> None:
+    require(call.args[0] in context.queries)
+    context.queries.pop(call.args[0]).ended = model.work(context)
+    context.dirty |= BUFFERS
+
+
+@handles("glQueryCounterEXT")
+def query_counter(model: Model, context: Context, call: Call) -> None:
+    query = find(context, Query, call.args[0])
+    query.target, query.available, query.used, query.ended = call.args[1], False, True, model.work(context)
+
+
+@handles(
+    "glGetQueryObjectuiv", "glGetQueryObjectivEXT", "glGetQueryObjecti64vEXT", "glGetQueryObjectui64vEXT"
+)
+def read_query(model: Model, context: Context, call: Call) -> None:
+    name, parameter, answer = call.args
+    if parameter == gl.QUERY_RESULT or (parameter == gl.QUERY_RESULT_AVAILABLE and any(as_bytes(answer))):
+        find(context, Query, name).available = True

@@ -1,0 +1,157 @@
+"""The state as glGet would give it, with its defaults.
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+from gltrace.api import gl
+from gltrace.state.buffers import BufferRange
+from gltrace.state.context import Context
+from gltrace.state.defaults import MAX_DRAW_BUFFERS, FIXED_FUNCTION_CAPABILITIES, FIXED_FUNCTION_GROUPS, CAPABILITIES, GROUPS, UNPACK, PACK, HINTS, BUFFER_TARGETS, DEFAULTS, SAMPLER_PARAMETERS, TEXTURE_PARAMETERS, EXTERNAL_TEXTURE_PARAMETERS
+from gltrace.state.images import Texture
+from gltrace.state.objects import GLObject, Sampler
+from gltrace.state.vertices import Attribute, VertexBinding
+
+Values are tuples of numbers. Objects are given by name, as GL gives them.
+"""
+
+_TEXTURE_BINDINGS = {
+    getattr(gl, f"TEXTURE_BINDING_{shape}"): (getattr(gl, f"TEXTURE_{shape}"), version)
+    for version, shapes in (
+        (10, "2D"),
+        (20, "CUBE_MAP"),
+        (30, "3D 2D_ARRAY"),
+        (31, "2D_MULTISAMPLE"),
+        (32, "2D_MULTISAMPLE_ARRAY CUBE_MAP_ARRAY BUFFER"),
+    )
+    for shape in shapes.split()
+}
+
+
+class Reading(NamedTuple):
+    value: tuple[Any, ...]
+    default: tuple[Any, ...]
+
+    @property
+    def is_default(self) -> bool:
+        return self.value == self.default
+
+
+def _one(value: Any, default: Any = 0) -> Reading:
+    if isinstance(value, GLObject) or value is None:
+        value = value.name if value else 0
+    return Reading((value,), (default,))
+
+
+def _plain_state(context: Context, draw_buffer: int) -> Iterator[tuple[int, Reading]]:
+    fixed = context.version < 20
+    for key, (_, names) in (GROUPS | FIXED_FUNCTION_GROUPS if fixed else GROUPS).items():
+        value, default = context.get(key, draw_buffer), context.default(key)
+        if len(names) == 1:
+            yield names[0], Reading(value, default)
+        else:
+            yield from zip(names, map(_one, value, default), strict=True)
+    singles = [name for since, group in CAPABILITIES.items() if context.version >= since for name in group]
+    singles += FIXED_FUNCTION_CAPABILITIES if fixed else ()
+    singles += [*UNPACK, *PACK, *HINTS] if context.version >= 30 else [UNPACK[0], PACK[0], HINTS[0]]
+    for name in (*singles, *[key for key in context.state if isinstance(key, int)]):
+        yield name, _one(context.get(name, draw_buffer), DEFAULTS.get(name, False))
+    if fixed:
+        yield gl.TEXTURE_2D, _one(context.state.get((gl.TEXTURE_2D, context.unit), False), False)
+
+
+def _bindings(context: Context) -> Iterator[tuple[int, Reading]]:
+    yield gl.ACTIVE_TEXTURE, _one(gl.TEXTURE0 + context.unit, gl.TEXTURE0)
+    for target, (name, since) in BUFFER_TARGETS.items():
+        if context.version >= since or target in context.buffers:
+            yield (
+                name,
+                _one(
+                    context.vertex_array.elements
+                    if target == gl.ELEMENT_ARRAY_BUFFER
+                    else context.buffers.get(target)
+                ),
+            )
+    for name, (target, since) in _TEXTURE_BINDINGS.items():
+        if context.version >= since:
+            yield name, _one(context.textures.get((context.unit, target)))
+    yield gl.VERTEX_ARRAY_BINDING, _one(context.vertex_array)
+    yield gl.DRAW_FRAMEBUFFER_BINDING, _one(context.draw_framebuffer)
+    yield gl.RENDERBUFFER_BINDING, _one(context.renderbuffer)
+    if context.version >= 20:
+        yield gl.CURRENT_PROGRAM, _one(context.program)
+    if context.version >= 31:
+        yield gl.PROGRAM_PIPELINE_BINDING, _one(context.pipeline)
+    if context.version >= 30:
+        yield gl.SAMPLER_BINDING, _one(context.samplers.get(context.unit))
+        yield gl.TRANSFORM_FEEDBACK_BINDING, _one(context.feedback)
+        yield gl.TRANSFORM_FEEDBACK_ACTIVE, _one(context.feedback.active, False)
+        yield gl.TRANSFORM_FEEDBACK_PAUSED, _one(context.feedback.paused, False)
+        yield from _framebuffer_choices(context)
+
+
+def _framebuffer_choices(context: Context) -> Iterator[tuple[int, Reading]]:
+    draw, read = context.draw_framebuffer, context.read_framebuffer
+    yield gl.READ_FRAMEBUFFER_BINDING, _one(read)
+    first = gl.COLOR_ATTACHMENT0 if read.name else gl.BACK
+    yield gl.READ_BUFFER, _one(first if read.read_buffer is None else read.read_buffer, first)
+    initial = (gl.COLOR_ATTACHMENT0 if draw.name else gl.BACK, *[0] * MAX_DRAW_BUFFERS)
+    chosen = initial if draw.draw_buffers is None else (*draw.draw_buffers, *initial[1:])
+    for index in range(max(4, len(draw.draw_buffers or ()))):
+        yield gl.DRAW_BUFFER0 + index, _one(chosen[index], initial[index])
+
+
+def context_state(context: Context, draw_buffer: int = 0) -> dict[int, Reading]:
+    """By query name, such as `gl.DEPTH_FUNC`. Blending and the colour mask are those of `draw_buffer`."""
+    return dict((*_plain_state(context, draw_buffer), *_bindings(context)))
+
+
+def indexed_buffer(context: Context, target: int, index: int) -> BufferRange:
+    if target == gl.TRANSFORM_FEEDBACK_BUFFER:
+        return context.feedback.buffers.get(index, BufferRange(None))
+    return context.indexed_buffers.get((target, index), BufferRange(None))
+
+
+def attribute_state(context: Context, index: int) -> dict[int, Reading]:
+    """As glGetVertexAttrib* would give it."""
+    attribute = context.vertex_array.attributes.get(index) or Attribute(index)
+    binding, layout = (
+        context.vertex_array.bindings.get(attribute.binding) or VertexBinding(),
+        attribute.format,
+    )
+    initial = (0.0, 0.0, 0.0, 1.0)
+    return {
+        gl.VERTEX_ATTRIB_ARRAY_ENABLED: _one(bool(attribute.enabled), False),
+        gl.VERTEX_ATTRIB_ARRAY_SIZE: _one(layout.size, 4),
+        gl.VERTEX_ATTRIB_ARRAY_TYPE: _one(layout.type, gl.FLOAT),
+        gl.VERTEX_ATTRIB_ARRAY_NORMALIZED: _one(layout.normalized, False),
+        gl.VERTEX_ATTRIB_ARRAY_INTEGER: _one(layout.integer, False),
+        gl.VERTEX_ATTRIB_ARRAY_STRIDE: _one(attribute.given_stride),
+        gl.VERTEX_ATTRIB_ARRAY_DIVISOR: _one(binding.divisor),
+        gl.VERTEX_ATTRIB_ARRAY_BUFFER_BINDING: _one(binding.buffer),
+        gl.VERTEX_ATTRIB_BINDING: _one(attribute.binding, index),
+        gl.VERTEX_ATTRIB_RELATIVE_OFFSET: _one(layout.relative_offset),
+        gl.CURRENT_VERTEX_ATTRIB: Reading(
+            context.state.get(("attribute", index), ("f32", *initial))[1:], initial
+        ),
+    }
+
+
+def parameters(owner: Texture | Sampler) -> dict[int, Reading]:
+    """As glGetTexParameter* or glGetSamplerParameter* would give them."""
+    defaults = SAMPLER_PARAMETERS
+    if isinstance(owner, Texture):
+        defaults = (
+            EXTERNAL_TEXTURE_PARAMETERS if owner.target == gl.TEXTURE_EXTERNAL_OES else TEXTURE_PARAMETERS
+        )
+    return {
+        name: Reading(_numbers(value), _numbers(defaults.get(name, 0)))
+        for name, value in (defaults | owner.parameters).items()
+    }
+
+
+def _numbers(value: Any) -> tuple[Any, ...]:
+    return (
+        tuple(each for each in value if not isinstance(each, str)) if isinstance(value, tuple) else (value,)
+    )
