@@ -15,7 +15,13 @@ from gltrace.replay.readback.pixels import attached_texture, copied, read_pixels
 from gltrace.replay.readback.source import Source
 
 PACKED_FORMATS = (gl.DEPTH24_STENCIL8, gl.DEPTH32F_STENCIL8)
-DEPTH_FORMATS = (gl.DEPTH_COMPONENT24, gl.DEPTH_COMPONENT16, gl.DEPTH_COMPONENT32F, *PACKED_FORMATS)
+DEPTH_FORMATS = (
+    gl.DEPTH_COMPONENT24,
+    gl.DEPTH_COMPONENT16,
+    *PACKED_FORMATS,
+    gl.DEPTH_COMPONENT32F,
+    gl.DEPTH_COMPONENT32_OES,
+)
 STENCIL_FORMATS = (*PACKED_FORMATS, gl.STENCIL_INDEX8)
 
 CONSTANT = b"""#version 300 es

@@ -14,7 +14,7 @@ _settings.ERROR_CHECKING = _settings.ERROR_LOGGING = False
 _errors: Any = import_module("OpenGL.error")
 if _settings.__version__.startswith("3.") and _errors._ErrorChecker is None:
     # PyOpenGL 3's ES modules call this while they load, although checking is off.
-    _errors._ErrorChecker = lambda *_: None
+    _errors._ErrorChecker = lambda *_, **__: None
 
 _VERSIONS = {"GLES2": ["2_0"], "GLES3": ["3_0", "3_1"], "EGL": ["1_0", "1_1", "1_2", "1_3", "1_4"]}
 _MODULES = [
