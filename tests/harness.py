@@ -1,6 +1,7 @@
 """Builds the test apps and runs the product on them."""
 
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -54,3 +55,19 @@ def line_of(marker, source):
     """The number of the one line of a file that holds `marker`."""
     [number] = [n for n, line in enumerate(Path(source).read_text().splitlines(), 1) if marker in line]
     return number
+
+
+def assert_faithful(command, trace, *run_options, variables=None, status=0):
+    """The app does the same traced as untraced, and replay reads back what the app did."""
+    environment = os.environ | (variables or {})
+    untraced = run(command, env=environment)
+    assert untraced.returncode == status, untraced.stderr
+    traced = gltrace("run", "-o", trace, *run_options, "--", *command, env=environment)
+    assert (traced.returncode, traced.stdout) == (status, untraced.stdout), traced.stderr
+    assert [line for line in traced.stderr.splitlines() if not line.startswith("gltrace: ")] == (
+        untraced.stderr.splitlines()
+    )
+    replayed = gltrace("replay", trace, "--verify", env=environment)
+    assert replayed.returncode == 0, replayed.stdout + replayed.stderr
+    assert re.search(r"\b[1-9][\d,]* read", replayed.stdout), replayed.stdout
+    return replayed

@@ -178,7 +178,9 @@ def _entry(number: int, command: Command, canonical: Command, extra_traits: set[
     traits = {trait for trait, patterns in table("traits").items() if _matches(canonical.name, patterns)}
     if any(argument.extent and argument.extent.kind == "unknown" for argument in arguments):
         traits.add("incomplete")
-    signature = Signature(command.name, tuple(a.parameter for a in arguments), result and result.parameter)
+    signature = Signature(
+        command.name, tuple(a.parameter for a in arguments), result.parameter if result else None
+    )
     function = Function(
         id=number,
         signature=signature,

@@ -34,7 +34,7 @@ def why_no_calls(command: Sequence[str]) -> str:
     if image.startswith(b"\x7fELF") and len(image) >= 64:
         if (image[4], image[18:20]) != (ours[4], ours[18:20]):
             kind = "32-bit" if image[4] == 1 else "64-bit"
-            return f"{program} is a {kind} program for another architecture than gltrace's: install gltrace for that one"
+            return f"{program} is {kind}, for another architecture than gltrace's: install gltrace for it"
         if _is_static(image):
             return f"{program} is statically linked, so nothing can be preloaded into it: link it dynamically"
         if b"libvulkan.so" in image:

@@ -113,8 +113,8 @@ class _Recorder:
             if self.packers and self.packers[0].reached_frame_limit:
                 # A launcher gets time to end by itself, but not to start the app again for ever.
                 limit_reached_at = limit_reached_at or time.monotonic()
-                if time.monotonic() - limit_reached_at > _LAUNCHER_GRACE_SECONDS:
-                    app.kill() if time.monotonic() - limit_reached_at > 2 * _LAUNCHER_GRACE_SECONDS else app.terminate()
+                if graces := (time.monotonic() - limit_reached_at) // _LAUNCHER_GRACE_SECONDS:
+                    app.send_signal(signal.SIGTERM if graces == 1 else signal.SIGKILL)
         while self.accept():
             pass
         # A launcher may have left the app in the background, before or after its first call.

@@ -1,11 +1,12 @@
 """Chooses the frame of a call stack that a user would want to be shown."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 
 from gltrace.trace.descriptions import Location
 
 # A forwarding function makes its call, and perhaps checks for an error.
 _MOST_LINES_IN_WRAPPER = 2
+_FUNNEL_SHARE = 0.6
 
 
 def _routine(frame: Location) -> tuple[str | None, str | None]:
@@ -21,8 +22,8 @@ def _in_same_program(frame: Location, caller: Location) -> bool:
 def place_of(sites: dict[int, tuple[Location, ...]]) -> dict[int, Location]:
     """The innermost frame; with whole stacks, the first that is not a mere wrapper around GL.
 
-    A wrapper is a function with more than one caller that either reaches GL from only a line or two,
-    or is the only way by which the app reaches GL.
+    A wrapper is a function that reaches GL from only a line or two, or one through which most of the
+    app's GL calls go.
     """
     lines: dict[object, set[object]] = defaultdict(set)
     callers: dict[object, set[Location]] = defaultdict(set)
@@ -31,20 +32,16 @@ def place_of(sites: dict[int, tuple[Location, ...]]) -> dict[int, Location]:
             lines[_routine(frame)].add(frame.line or frame.offset)
             if caller:
                 callers[_routine(frame)].add(caller)
-    innermost = defaultdict(int)
-    for stack in filter(None, sites.values()):
-        innermost[_routine(stack[0])] += 1
+    innermost = Counter(_routine(stack[0]) for stack in sites.values() if stack)
 
     def is_wrapper(frame: Location, depth: int) -> bool:
         routine = _routine(frame)
         if frame.function in ("main", "<module>"):
             return False
-        if depth == 0 and len(lines[routine]) == 1:
-            return True
-        is_funnel = depth == 0 and innermost[routine] > 0.6 * len(sites)
-        return len(callers[routine]) > 1 and (
-            is_funnel or len(lines[routine]) <= _MOST_LINES_IN_WRAPPER - depth
+        is_funnel = (
+            depth == 0 and innermost[routine] > _FUNNEL_SHARE * len(sites) and len(callers[routine]) > 1
         )
+        return is_funnel or len(lines[routine]) <= (_MOST_LINES_IN_WRAPPER if depth == 0 else 1)
 
     places = {}
     for site, stack in sites.items():

@@ -87,6 +87,18 @@ static inline unsigned read_back(void) {
     return sum;
 }
 
+static inline void read_back_and_clear(void) {
+    read_back();
+    glClear(GL_COLOR_BUFFER_BIT);
+}
+
+/* `size` bytes that differ with `seed`. */
+static inline unsigned char *noise(size_t size, unsigned seed) {
+    unsigned char *bytes = malloc(size);
+    for (size_t i = 0; i < size; i++) bytes[i] = (seed = seed * 1103515245 + 12345) >> 16;
+    return bytes;
+}
+
 /* A copy of the data whose last byte is followed by an unreadable page. */
 static inline void *before_guard_page(const void *data, size_t size) {
     size_t page = sysconf(_SC_PAGESIZE), room = (size / page + 1) * page;
@@ -145,6 +157,13 @@ static inline GLuint tint_program(void) {
 static inline GLuint texture_program(void) {
     return new_program(PLAIN_VERTEX, GLSL(uniform sampler2D image; in vec2 uv; out vec4 color;
                                           void main() { color = texture(image, uv); }));
+}
+
+/* Also takes a colour at attribute 1. */
+static inline GLuint color_program(void) {
+    return new_program(GLSL(layout(location = 0) in vec4 position; layout(location = 1) in vec4 color; out vec4 shade;
+                            void main() { gl_Position = position; shade = color; }),
+                       GLSL(in vec4 shade; out vec4 color; void main() { color = shade; }));
 }
 
 /* Feeds attribute 0 with 2D positions from a new static buffer. */
