@@ -1,0 +1,1 @@
+"""What the debugger knows and does, with no screen. `Session` is the way in."""

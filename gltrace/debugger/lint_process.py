@@ -1,0 +1,34 @@
+"""`python -m gltrace.debugger.lint_process TRACE` prints a `Verdict` as JSON."""
+
+import contextlib
+import os
+import sys
+
+import msgspec
+
+from gltrace.debugger.findings import Verdict
+from gltrace.errors import GltraceError
+from gltrace.lint import tally
+from gltrace.lint.engine import check
+from gltrace.lint.settings import Settings
+from gltrace.trace.reader import Trace
+
+# A report makes do with a sample of each finding's calls, but the debugger marks as many as it can hold.
+MARKED_CALLS = 65_536
+
+
+def judge(path: str) -> Verdict:
+    try:
+        with Trace(path) as trace:
+            report = check(trace, Settings())
+    except GltraceError as error:
+        return Verdict(failure=str(error))
+    return Verdict(report.findings, report.remarks)
+
+
+if __name__ == "__main__":
+    os.nice(10)  # the picture that the user is waiting for comes first
+    tally.MAX_SAMPLES = MARKED_CALLS
+    with contextlib.redirect_stdout(sys.stderr):  # a user's own rule may print
+        verdict = judge(sys.argv[1])
+    sys.stdout.buffer.write(msgspec.json.encode(verdict))

@@ -1,0 +1,205 @@
+"""The debugger's screen: the frame strip, the call tree, the picture and the tabs."""
+
+import asyncio
+from collections.abc import Callable, Iterable
+from concurrent.futures import Future
+from functools import partial
+from pathlib import Path
+from typing import ClassVar
+
+from textual.app import App, ComposeResult, SystemCommand
+from textual.binding import Binding, BindingType
+from textual.containers import Container
+from textual.screen import Screen
+from textual.widgets import Footer, TabbedContent, TabPane
+
+from gltrace.debugger.navigation import Navigator, Unit
+from gltrace.debugger.session import Session
+from gltrace.debugger.worker import Superseded
+from gltrace.errors import GltraceError
+from gltrace.text import printable
+
+from .controller import Controller, when_answered
+from .keys import KEYS
+from .palette import THEME
+from .panes import pane_classes, style_sheets
+from .panes.findings import FindingsPane
+from .screens.help import Help
+from .screens.prompt import Prompt
+from .widgets.call_tree import CallTree
+from .widgets.frame_strip import FrameStrip
+from .widgets.picture import PicturePane
+from .widgets.row_list import RowList
+
+SLOW_MOVE_SECONDS = 0.7
+
+
+class Workbench(Screen[None]):
+    AUTO_FOCUS = "CallTree"
+    HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (130, "-wide")]  # noqa: RUF012
+    VERTICAL_BREAKPOINTS = [(0, "-short"), (38, "-tall")]  # noqa: RUF012
+    BINDINGS: ClassVar[list[BindingType]] = list(KEYS)
+
+    def __init__(self, controller: Controller) -> None:
+        super().__init__()
+        self.controller = controller
+        self.navigator = Navigator(controller.session)
+        self.panes = [pane(controller) for pane in pane_classes()]
+        self._one_move_at_a_time = asyncio.Lock()
+        self._sought = ""
+
+    def compose(self) -> ComposeResult:
+        yield FrameStrip(self.controller)
+        with Container(id="panels"):
+            yield CallTree(self.controller)
+            yield PicturePane(self.controller)
+            with TabbedContent():
+                for number, pane in enumerate(self.panes, 1):
+                    yield TabPane(f"[dim]{number}[/] {pane.TITLE}", pane, id=f"tab-{number}")
+        yield Footer(compact=True, show_command_palette=False)
+
+    def on_mount(self) -> None:
+        self.query_one("ContentTabs").can_focus = False
+        session = self.controller.session
+        when_answered(self, session.lint.ended, self.controller.lint_ended.publish)
+        if warnings := session.trace.warnings:
+            self.notify("\n".join(map(printable, warnings[:4])), severity="warning", timeout=10, markup=False)
+
+    def on_unmount(self) -> None:
+        self.navigator.close()
+
+    def action_step(self, unit: str, direction: int) -> None:
+        if unit == Unit.FINDING:
+            self._open_tab([type(pane) for pane in self.panes].index(FindingsPane) + 1)
+        self._move(lambda call: self.navigator.step(call, Unit(unit), direction))
+
+    def action_go_to(self) -> None:
+        def go(place: str | None) -> None:
+            if place:
+                self._move(lambda _: self.navigator.go_to(place))
+
+        self.app.push_screen(Prompt("Go to", "a call, as in 1234, or a frame, as in f12"), go)
+
+    def action_search(self) -> None:
+        def search(text: str | None) -> None:
+            if text:
+                self._sought = text
+                self.action_search_again(1)
+
+        self.app.push_screen(Prompt("Search", "a function, an argument or file:line", self._sought), search)
+
+    def action_search_again(self, direction: int) -> None:
+        if self._sought:
+            self._move(lambda call: self.navigator.search(call, self._sought, direction))
+        else:
+            self.action_search()
+
+    def action_filter(self) -> None:
+        tree = self.query_one(CallTree)
+        prompt = Prompt("Show only calls with", "a function, an argument or file:line", tree.filter_text)
+        self.app.push_screen(prompt, lambda text: None if text is None else tree.set_filter(text))
+
+    def action_back_out(self) -> None:
+        self.workers.cancel_group(self, "move")
+        self.navigator.cancel()
+        self.app.clear_notifications()
+        tree = self.query_one(CallTree)
+        if self.has_class("-enlarged"):
+            self.action_enlarge()
+        elif tree.has_focus:
+            tree.set_filter("")
+        else:
+            tree.focus()
+
+    def action_all_calls(self) -> None:
+        self.query_one(CallTree).toggle_all_calls()
+
+    def action_next_attachment(self) -> None:
+        self.query_one(PicturePane).next_attachment()
+
+    def action_next_measure(self) -> None:
+        self.query_one(FrameStrip).next_measure()
+
+    def action_tab(self, number: int) -> None:
+        if number <= len(self.panes):
+            self._open_tab(number)
+            self.call_after_refresh(self._focus_pane, number)
+
+    def action_enlarge(self) -> None:
+        enlarged = not self.has_class("-enlarged")
+        panels = self.query_one("#panels").children
+        chosen = next((panel for panel in panels if panel.has_focus_within), panels[0])
+        self.set_class(enlarged, "-enlarged")
+        for panel in panels:
+            panel.display = panel is chosen or not enlarged
+
+    def action_help(self) -> None:
+        sections: dict[str, Iterable[BindingType]] = {
+            "Anywhere": KEYS,
+            "Lists": RowList.BINDINGS,
+            "Call tree": CallTree.BINDINGS,
+        }
+        for pane in self.query_one(PicturePane), *self.panes:
+            sections[pane.TITLE or "Picture"] = vars(type(pane)).get("BINDINGS", ())
+        self.app.push_screen(Help(sections))
+
+    def _open_tab(self, number: int) -> None:
+        tabs = self.query_one(TabbedContent)
+        if tabs.active != f"tab-{number}" and tabs.has_focus_within:
+            # Focus left in the old tab would bring that tab back.
+            self.set_focus(None)
+            self.call_after_refresh(self._focus_pane, number)
+        tabs.active = f"tab-{number}"
+
+    def _focus_pane(self, number: int) -> None:
+        inside = self.panes[number - 1].walk_children(with_self=True)
+        if target := next((widget for widget in self.focus_chain if widget in inside), None):
+            target.focus()
+
+    def _move(self, find: Callable[[int], Future[int]]) -> None:
+        """Keys typed ahead queue up, and each starts from where the one before arrived."""
+
+        async def move() -> None:
+            async with self._one_move_at_a_time:
+                origin = self.controller.selection.call
+                slow = self.set_timer(SLOW_MOVE_SECONDS, partial(self.notify, "Looking… Esc gives up."))
+                try:
+                    call = await asyncio.wrap_future(find(origin))
+                except Superseded:
+                    return
+                except GltraceError as error:
+                    self.app.clear_notifications()
+                    self.notify(printable(str(error)), timeout=3, markup=False)
+                    return
+                finally:
+                    slow.stop()
+                if self.controller.selection.call == origin:
+                    self.controller.select_call(call)
+
+        self.run_worker(move, group="move")
+
+
+class Debugger(App[None]):
+    TITLE = "gltrace"
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(css_path=[Path(__file__).with_name("app.tcss"), *style_sheets()])
+        self.register_theme(THEME)
+        self.theme = THEME.name
+        self.animation_level = "none"
+        self.controller = Controller(self, session)
+
+    def get_default_screen(self) -> Workbench:
+        return Workbench(self.controller)
+
+    def get_system_commands(self, screen: Screen[object]) -> Iterable[SystemCommand]:
+        if not isinstance(screen, Workbench):
+            return
+        commands = [(key.tooltip, key) for key in KEYS if key.action != "app.command_palette"]
+        for title, key in commands:
+            if key.action.startswith("tab("):
+                if int(key.key) > len(screen.panes):
+                    continue
+                title = f"Open the {screen.panes[int(key.key) - 1].TITLE} tab"
+            run = partial(screen.run_action, key.action)
+            yield SystemCommand(title, f"Key: {self.get_key_display(Binding(key.key, ''))}", run)

@@ -1,0 +1,60 @@
+"""What all the widgets share: the session, and the one selection."""
+
+import asyncio
+from collections.abc import Callable
+from concurrent.futures import Future
+from dataclasses import replace
+from functools import partial
+from typing import TypeVar
+
+from textual.dom import DOMNode
+from textual.signal import Signal
+
+from gltrace.debugger.selection import Selection
+from gltrace.debugger.session import Session
+from gltrace.debugger.worker import Superseded
+from gltrace.errors import GltraceError
+from gltrace.text import printable
+
+T = TypeVar("T")
+
+
+class Controller:
+    def __init__(self, owner: DOMNode, session: Session) -> None:
+        self.session = session
+        self.selection = session.first_selection()
+        self.selection_changed: Signal[Selection] = Signal(owner, "selection")
+        self.lint_ended: Signal[None] = Signal(owner, "lint")
+
+    def select(self, selection: Selection) -> None:
+        if selection != self.selection:
+            self.selection = selection
+            self.selection_changed.publish(selection)
+
+    def select_call(self, call: int, finding: int | None = None) -> None:
+        self.select(replace(self.selection, call=call, frame=self.session.frame_of(call), finding=finding))
+
+
+def when_answered(
+    asker: DOMNode,
+    answer: Future[T],
+    show: Callable[[T], object],
+    fail: Callable[[str], object] | None = None,
+    topic: str = "answer",
+) -> None:
+    """Calls `show` on the screen's thread, unless `asker` has since asked again on the same topic.
+
+    `fail` gets a printable message. Without it, the message pops up.
+    """
+
+    async def wait() -> None:
+        try:
+            value = await asyncio.wrap_future(answer)
+        except Superseded:
+            return
+        except GltraceError as error:
+            (fail or partial(asker.app.notify, severity="error", markup=False))(printable(str(error)))
+        else:
+            show(value)
+
+    asker.run_worker(wait, group=topic, exclusive=True)

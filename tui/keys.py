@@ -1,0 +1,38 @@
+"""The keys that work in every pane. The footer, the help screen and the command palette all read this."""
+
+from textual.binding import Binding
+
+
+def _key(key: str, action: str, meaning: str, footer: str = "") -> Binding:
+    return Binding(key, action, footer or meaning, show=bool(footer), tooltip=meaning)
+
+
+def _steps(letter: str, unit: str) -> tuple[Binding, Binding]:
+    return (
+        _key(letter, f"step('{unit}', 1)", f"Next {unit}", unit),
+        _key(letter.upper(), f"step('{unit}', -1)", f"Previous {unit}"),
+    )
+
+
+KEYS = (
+    *_steps("c", "call"),
+    *_steps("d", "draw"),
+    *_steps("p", "pass"),
+    *_steps("f", "frame"),
+    *_steps("w", "finding"),
+    _key("g", "go_to", "Go to a call or a frame", "go to"),
+    _key("slash", "search", "Search the calls", "search"),
+    _key("n", "search_again(1)", "Next match"),
+    _key("N", "search_again(-1)", "Previous match"),
+    _key("ampersand", "filter", "Filter the frame's calls"),
+    _key("a", "all_calls", "Show all calls, or only draws and findings", "all"),
+    _key("t", "next_attachment", "Show the next attachment: colour, depth, stencil"),
+    _key("m", "next_measure", "Chart frames by time, calls or draws"),
+    *(_key(str(number), f"tab({number})", "Open that tab") for number in range(1, 10)),
+    _key("tab", "app.focus_next", "Move to the next pane"),
+    _key("z", "enlarge", "Enlarge the pane, or restore it"),
+    _key("escape", "back_out", "Back out of a search, an enlarged pane, a tab or a filter"),
+    _key("colon", "app.command_palette", "Command palette, also on ctrl+p"),
+    _key("question_mark", "help", "Help", "help"),
+    _key("q", "app.quit", "Quit", "quit"),
+)

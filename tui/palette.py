@@ -1,0 +1,25 @@
+"""The colours of text that is built in code, and the theme that matches them."""
+
+from textual.theme import Theme
+
+ACCENT = "#7aa2f7"
+MUTED = "#8089a8"
+ACTION = "#9ece6a"
+GROUP = "#bb9af7"
+VALUE = "#7dcfff"
+SEVERITY_COLOURS = {"error": "#f7768e", "warning": "#e0af68", "note": VALUE}
+SEVERITY_MARKS = {"error": "✖", "warning": "▲", "note": "●"}
+
+THEME = Theme(
+    name="gltrace",
+    primary=ACCENT,
+    secondary=GROUP,
+    accent=ACCENT,
+    warning=SEVERITY_COLOURS["warning"],
+    error=SEVERITY_COLOURS["error"],
+    success=ACTION,
+    foreground="#d0d6ee",
+    background="#16161e",
+    surface="#1f2030",
+    panel="#292e42",
+)

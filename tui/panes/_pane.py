@@ -1,0 +1,51 @@
+"""What every pane has in common."""
+
+from typing import ClassVar
+
+from textual.widget import Widget
+
+from gltrace.debugger.selection import Selection
+
+from ..controller import Controller
+
+
+class Pane(Widget):
+    """Follows the selection while it is on screen, and costs nothing while it is not.
+
+    `show` must not wait. It asks `session.state` or `session.replay`, with the pane itself as the key, and
+    hands the future to `when_answered`. A pane's BINDINGS appear in the help screen by themselves.
+    Text from the trace goes through `printable` and into a `Text`, since a plain string is markup.
+    """
+
+    TITLE: ClassVar[str] = ""
+    ORDER: ClassVar[int] = 50  # among the tabs
+
+    def __init__(self, controller: Controller) -> None:
+        super().__init__()
+        self.controller = controller
+        self.session = controller.session
+        self._on_screen = False
+        self._shown: Selection | None = None
+
+    def show(self, selection: Selection) -> None:
+        raise NotImplementedError
+
+    def show_again(self, _: object = None) -> None:
+        """For when something other than the selection has changed."""
+        self._shown = None
+        self._follow()
+
+    def on_mount(self) -> None:
+        self.controller.selection_changed.subscribe(self, self._follow)
+
+    def on_show(self) -> None:
+        self._on_screen = True
+        self._follow()
+
+    def on_hide(self) -> None:
+        self._on_screen = False
+
+    def _follow(self, _: object = None) -> None:
+        if self._on_screen and self._shown != self.controller.selection:
+            self._shown = self.controller.selection
+            self.show(self._shown)

@@ -1,0 +1,84 @@
+"""The selected call: its arguments, its findings and its line of source."""
+
+from rich.console import Group, RenderableType
+from rich.syntax import Syntax
+from rich.table import Table
+from rich.text import Text
+from textual.app import ComposeResult
+from textual.containers import VerticalScroll
+from textual.widgets import Static
+
+from gltrace.debugger.selection import Selection
+from gltrace.debugger.source import lines_around
+from gltrace.text import printable
+from gltrace.trace.call import Call
+from gltrace.trace.descriptions import Location
+from gltrace.trace.formatting import format_arguments, format_value
+
+from ..call_text import severity_mark
+from ..palette import ACCENT, MUTED, VALUE
+from ._pane import Pane
+
+SOURCE_REACH = 3
+
+
+class CallPane(Pane):
+    TITLE = "Call"
+    ORDER = 10
+
+    def compose(self) -> ComposeResult:
+        with VerticalScroll():
+            yield Static(id="call-arguments")
+            yield Static(id="call-source")
+
+    def on_mount(self) -> None:
+        self.controller.lint_ended.subscribe(self, self.show_again)
+
+    def show(self, selection: Selection) -> None:
+        call, findings = self.session.call(selection.call), self.session.findings
+        heading = Text.assemble((printable(call.name), f"bold {ACCENT}"), (f"  call {call.number}", MUTED))
+        if len(self.session.trace.contexts) > 1:
+            heading.append(f" · context {call.context} · thread {call.thread}", MUTED)
+        found = [
+            Text.assemble(
+                severity_mark(finding.severity), " ", (finding.rule, "bold"), ": ", printable(finding.message)
+            )
+            for finding in (findings.all[position] for position in findings.at(call.number))
+        ]
+        self.query_one("#call-arguments", Static).update(Group(heading, _arguments(call), *found))
+        self.query_one("#call-source", Static).update(self._source(self.session.trace.location(call.site)))
+
+    def _source(self, location: Location) -> RenderableType:
+        if not location.file:
+            hint = "\nBuild the app with -g to see its source here." if location.module else ""
+            return Text.assemble(("Called from ", MUTED), printable(str(location)), (hint, MUTED))
+        place = printable(str(location).removeprefix(f"{self.session.trace.origin.directory}/"))
+        heading = Text.assemble(
+            place, (f" in {printable(location.function)}" if location.function else "", MUTED)
+        )
+        first, lines = lines_around(location, SOURCE_REACH if self.size.height > 8 else 0)
+        if not lines:
+            return heading
+        source = Syntax(
+            printable("\n".join(lines), multiline=True),
+            "python" if location.python else "cpp",
+            theme="github-dark",
+            background_color="default",
+            dedent=True,
+            line_numbers=True,
+            start_line=first,
+            highlight_lines={location.line or 0},
+        )
+        return Group(heading, source)
+
+
+def _arguments(call: Call) -> Table:
+    table = Table.grid(padding=(0, 2))
+    table.add_column(style=MUTED, no_wrap=True)
+    table.add_column(overflow="fold")
+    rows = format_arguments(call)
+    if result := call.function.signature.result:
+        rows.append(("returns", format_value(call, result, call.result)))
+    for name, value in rows:
+        table.add_row(Text(name), Text(value, VALUE))
+    return table
