@@ -23,7 +23,7 @@ import OpenGL.error  # noqa: E402
 
 if OpenGL.__version__.startswith("3.") and OpenGL.error._ErrorChecker is None:
     # With checking off, the ES modules of PyOpenGL 3 still call this as they are imported.
-    OpenGL.error._ErrorChecker = lambda *_: None
+    OpenGL.error._ErrorChecker = lambda *_, **__: None
 
 from OpenGL import GLES3 as gl  # noqa: E402
 from OpenGL.raw.GLES2.VERSION import GLES2_2_0 as raw_gl  # noqa: E402

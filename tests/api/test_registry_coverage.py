@@ -12,7 +12,7 @@ from gltrace.trace.reader import Trace
 
 # Unsigned arguments that are not the names of objects.
 PLAIN_NUMBERS = re.compile(
-    r".*[iI]ndex|.*[iI]ndices|num.*|min(layer|level)|baseinstance|buf|colorNumber|count|divisor|end|first|mask|maskNumber"
+    r".*[iI]ndex|.*[iI]ndices|num.*|min(layer|level)|baseinstance|buf|color|colorNumber|count|divisor|end|first|mask|maskNumber"
     r"|params?|relativeoffset|start|uniformBlockBinding|unit|v\d?|value|[xyzw]"
 )
 NOT_NAMES = {

@@ -10,7 +10,8 @@ APP = """
     glUseProgram(tint_program());
     use_positions(TRIANGLE, sizeof TRIANGLE);
     glObjectLabel(GL_BUFFER, 1, -1, "\\x1b[31mred");
-    FRAMES(4) { glClear(GL_COLOR_BUFFER_BIT | GL_DEPTH_BUFFER_BIT); glUniform4f(0, 0.1f, frame, 0, 1.0f / 0.0f);
+    FRAMES(4) { glClear(GL_COLOR_BUFFER_BIT | GL_DEPTH_BUFFER_BIT);
+                glUniform4f(0, 0.1f, frame, 0, 1.0f / 0.0f);
                 glDrawArrays(GL_TRIANGLES, 0, 3); }
     glFlush();
 """

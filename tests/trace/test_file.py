@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import pytest
 from harness import gltrace
 
@@ -6,7 +8,10 @@ from gltrace.trace import container
 from gltrace.trace.reader import Trace
 
 # Several chunks of records, and blobs between them.
-APP = "FRAMES(12) { new_texture(64, noise(64 * 64 * 4, frame)); for (int i = 0; i < 9000; i++) glClearColor(i, 0, 0, 0); }"
+APP = """FRAMES(12) {
+    new_texture(64, noise(64 * 64 * 4, frame));
+    for (int i = 0; i < 9000; i++) glClearColor(i, 0, 0, 0);
+}"""
 
 
 def summary(records):
@@ -17,7 +22,7 @@ def test_adjoining_ranges_give_each_record_once(record_c):
     with Trace(record_c(APP)) as trace:
         assert len(trace.index.chunks) > 2
         cuts = sorted({0, 1, 3, trace.frames[2].stop, trace.call_count, *(n for _, n in trace.index.chunks)})
-        pieces = [r for start, stop in zip(cuts, cuts[1:], strict=False) for r in trace.records(start, stop)]
+        pieces = [r for start, stop in pairwise(cuts) for r in trace.records(start, stop)]
         assert summary(pieces) == summary(trace.records())
 
 
