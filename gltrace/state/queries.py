@@ -1,20 +1,31 @@
-"""The state as glGet would give it, with its defaults.
+"""The state as glGet would give it, with its defaults: tuples of numbers, and objects by name."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
 from collections.abc import Iterator
 from typing import Any, NamedTuple
+
 from gltrace.api import gl
 from gltrace.state.buffers import BufferRange
 from gltrace.state.context import Context
-from gltrace.state.defaults import MAX_DRAW_BUFFERS, FIXED_FUNCTION_CAPABILITIES, FIXED_FUNCTION_GROUPS, CAPABILITIES, GROUPS, UNPACK, PACK, HINTS, BUFFER_TARGETS, DEFAULTS, SAMPLER_PARAMETERS, TEXTURE_PARAMETERS, EXTERNAL_TEXTURE_PARAMETERS
+from gltrace.state.defaults import (
+    BUFFER_TARGETS,
+    CAPABILITIES,
+    DEFAULTS,
+    EXTERNAL_TEXTURE_PARAMETERS,
+    FIXED_FUNCTION_CAPABILITIES,
+    FIXED_FUNCTION_GROUPS,
+    GROUPS,
+    HINTS,
+    MAX_DRAW_BUFFERS,
+    PACK,
+    SAMPLER_PARAMETERS,
+    TEXTURE_PARAMETERS,
+    UNPACK,
+)
 from gltrace.state.images import Texture
 from gltrace.state.objects import GLObject, Sampler
 from gltrace.state.vertices import Attribute, VertexBinding
-
-Values are tuples of numbers. Objects are given by name, as GL gives them.
-"""
 
 _TEXTURE_BINDINGS = {
     getattr(gl, f"TEXTURE_BINDING_{shape}"): (getattr(gl, f"TEXTURE_{shape}"), version)
