@@ -22,7 +22,7 @@ FIXES = {
     "*": "Keep the value in a variable of your own: ask once while loading, or note it when you set it.",
 }
 ERROR_CHECKING = Advice(
-    "PyOpenGL follows every GL call with glGetError, here and on every other line",
+    "PyOpenGL adds a glGetError of its own to GL calls, here and on other lines",
     "Outside debugging, set `OpenGL.ERROR_CHECKING = False` before importing any other OpenGL module. "
     "If importing OpenGL.GLES2 or GLES3 then fails, as in PyOpenGL 3.1, also import OpenGL.error first "
     "and set `OpenGL.error._ErrorChecker = lambda *_: None`.",
@@ -37,7 +37,7 @@ class QueryInLoop(Rule):
     To answer, the driver may have to finish the commands that it has queued, so the CPU and the GPU stop
     working side by side. Most answers are ones that the app knows already.
 
-    PyOpenGL calls `glGetError` after every call unless `OpenGL.ERROR_CHECKING` is `False`. That makes one
+    PyOpenGL adds `glGetError` calls of its own unless `OpenGL.ERROR_CHECKING` is `False`. They make one
     finding for the whole trace.
 
     ## Bad

@@ -87,12 +87,11 @@ def _start(attribute: VertexInput) -> str:
 def _advice(inputs: list[VertexInput]) -> Advice:
     alignment, memory = _alignment(inputs[0]), inputs[0].buffer or "client memory"
     faults = [_start(each) for each in inputs if each.offset % alignment]
-    fixes = [f"start each attribute at a multiple of {alignment} bytes"] if faults else []
+    fix = f"Add padding, so that the stride and each attribute's offset are multiples of {alignment} bytes"
     if stride := next((each.stride for each in inputs if each.stride % alignment), 0):
         names = listed(each.name for each in inputs if each.stride == stride)
         faults.append(f"the stride of {names} is {stride}")
-        fixes.append(f"make the stride a multiple of {alignment}, such as {stride + -stride % alignment}")
+        fix += f": a stride of at least {stride + -stride % alignment}"
     return Advice(
-        f"vertices in {memory} are not {alignment}-byte aligned: {', and '.join(faults)}",
-        f"Add padding to {' and '.join(fixes)}.",
+        f"vertices in {memory} are not {alignment}-byte aligned: {', and '.join(faults)}", f"{fix}."
     )

@@ -1,4 +1,5 @@
 import pytest
+from linting import SCENE, flagged
 
 RULE = "missing-clear"
 OFFSCREEN = "GLuint target = new_framebuffer(new_texture(SIDE, NULL));\n"
@@ -37,13 +38,26 @@ def test_flags_an_offscreen_target_that_starts_afresh_each_frame(lint_c):
     assert '"blur"' in finding.message
 
 
+def test_leaves_preserved_swaps_alone(record_c, display):
+    # Only X11's configs can preserve.
+    body = f"""
+        EGLint found, wanted[] = {{EGL_SURFACE_TYPE, EGL_PBUFFER_BIT | EGL_SWAP_BEHAVIOR_PRESERVED_BIT,
+                                  EGL_RENDERABLE_TYPE, EGL_OPENGL_ES3_BIT, EGL_NONE}};
+        display = eglGetPlatformDisplay(EGL_PLATFORM_X11_KHR, NULL, NULL);
+        CHECK(eglInitialize(display, NULL, NULL) && eglChooseConfig(display, wanted, &config, 1, &found));
+        surface = new_surface(SIDE, SIDE);
+        CHECK(eglMakeCurrent(display, surface, surface, new_context(EGL_NO_CONTEXT)));
+        {SCENE}
+        FRAMES(5) DRAW; // !
+        CHECK(eglSurfaceAttrib(display, surface, EGL_SWAP_BEHAVIOR, EGL_BUFFER_PRESERVED));
+        FRAMES(5) DRAW;"""
+    assert len(flagged(RULE, record_c(body, variables=display))) == 1
+
+
 LEFT_ALONE = {
     "mended": f"FRAMES(5) {{ {CLEAR}; DRAW; }}",
     "invalidated": "FRAMES(5) { glInvalidateFramebuffer(GL_FRAMEBUFFER, 1, (GLenum[]){GL_COLOR}); DRAW; }",
     "glClearBuffer": "FRAMES(5) { glClearBufferfv(GL_COLOR, 0, (float[4]){0}); DRAW; }",
-    "preserved swaps": """
-        eglSurfaceAttrib(display, surface, EGL_SWAP_BEHAVIOR, EGL_BUFFER_PRESERVED);
-        FRAMES(5) DRAW;""",
     "built up after one clear": f"{OFFSCREEN} {CLEAR}; FRAMES(5) DRAW;",
     "built up by blending": f"{OFFSCREEN} glEnable(GL_BLEND); FRAMES(5) DRAW;",
     "built up on a background": f"{OFFSCREEN} DRAW;\n FRAMES(5) DRAW;",

@@ -53,7 +53,7 @@ def test_pyopengls_own_calls_are_not_blamed_on_the_user(record, display, tmp_pat
     app.write_text(PYOPENGL_APP)
     findings = findings_in(record([sys.executable, app], variables=display), "state", "query-in-loop")
     [automatic] = [each for each in findings if "OpenGL.ERROR_CHECKING = False" in each.fix]
-    assert automatic.cost.calls >= 5
+    assert automatic.frames == 5
     assert {(each.rule, each.location.line) for each in findings if each is not automatic} == {
         ("redundant-state", line_of("glPixelStorei", app)),
         ("query-in-loop", line_of("glGetIntegerv", app)),
