@@ -103,7 +103,7 @@ class Blit(Event):
 
 
 class UndefinedRead(Event):
-    """Invalidated contents were sampled, blitted, read or presented, or (CONTINUED) tested or blended with."""
+    """Invalidated contents were sampled, blitted, read, presented, or (CONTINUED) tested or blended."""
 
     plane: Plane
     how: Fate

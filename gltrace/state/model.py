@@ -6,6 +6,7 @@ import copy
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from gltrace.errors import TraceError
 from gltrace.state import assembly, events, handlers, tiling
 from gltrace.state.context import Context, ShareGroup
 from gltrace.state.dispatch import CALL_HANDLERS, EVENT_HANDLERS, Handler, Invalid
@@ -67,8 +68,7 @@ class Model:
 
     def run(self, stop: int | None = None) -> None:
         """Go on up to, and not including, call number `stop`; by default, to the end."""
-        if stop is None or stop > self.position:
-            self.feed(self.trace.records(self.position, stop))
+        self.feed(self.trace.records(self.position, stop))
 
     def feed(self, records: Iterable[Call]) -> None:
         """Apply the trace's next records, events included."""
@@ -170,7 +170,10 @@ class Model:
 
     def _apply_event(self, event: Call) -> None:
         if handler := EVENT_HANDLERS.get(event.function.canonical):
-            handler(self, event)
+            try:
+                handler(self, event)
+            except TraceError:  # a damaged description
+                self.tell(events.Rejected, event)
 
     def _apply_without_context(self, call: Call) -> None:
         if not call.name.startswith(("egl", "glX")):

@@ -74,7 +74,8 @@ def bind_texture(model: Model, context: Context, call: Call) -> None:
         )
         texture.target = target
     slot = (context.unit, target)
-    same = context.textures.get(slot) is texture
+    # Binding again is how an app picks up changes to an EGL image.
+    same = context.textures.get(slot) is texture and not texture.external
     if not same:
         context.textures[slot] = texture
         context.dirty |= TEXTURES
