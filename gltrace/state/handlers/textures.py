@@ -66,7 +66,7 @@ def active_texture(model: Model, context: Context, call: Call) -> None:
 @handles("glBindTexture")
 def bind_texture(model: Model, context: Context, call: Call) -> None:
     target, name = call.args
-    texture = context.group.objects["texture"].get(name)
+    texture: Texture | None = context.group.objects["texture"].get(name)
     if texture is None or texture.target != target:
         require(target in TEXTURE_TARGETS and not (texture and texture.target))
         texture = (
