@@ -40,7 +40,7 @@ LONG_FRAME = """
 glUseProgram(tint_program());
 use_positions(TRIANGLE, sizeof TRIANGLE);
 FRAMES(1) {
-    for (int i = 0; i < 100000; i++) glStencilMask(i);
+    for (int i = 0; i < 200000; i++) glStencilMask(i);
     glDrawArrays(GL_TRIANGLES, 0, 3);
 }
 """

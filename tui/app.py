@@ -19,7 +19,7 @@ from gltrace.debugger.worker import Superseded
 from gltrace.errors import GltraceError
 from gltrace.text import printable
 
-from .controller import Controller, when_answered
+from .controller import Controller, start, when_answered
 from .keys import KEYS
 from .palette import THEME
 from .panes import pane_classes, style_sheets
@@ -67,6 +67,9 @@ class Workbench(Screen[None]):
 
     def on_unmount(self) -> None:
         self.navigator.close()
+
+    def on_frame_strip_chosen(self, event: FrameStrip.Chosen) -> None:
+        self._move(lambda _: self.navigator.go_to(f"frame {event.frame}"))
 
     def action_step(self, unit: str, direction: int) -> None:
         if unit == Unit.FINDING:
@@ -176,7 +179,7 @@ class Workbench(Screen[None]):
                 if self.controller.selection.call == origin:
                     self.controller.select_call(call)
 
-        self.run_worker(move, group="move")
+        start(self, move, "move")
 
 
 class Debugger(App[None]):

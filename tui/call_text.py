@@ -1,5 +1,6 @@
 """Calls and findings as coloured text."""
 
+import re
 from collections.abc import Sequence
 
 from rich.text import Text
@@ -12,10 +13,15 @@ from gltrace.trace.formatting import format_call
 
 from .palette import ACTION, SEVERITY_COLOURS, SEVERITY_MARKS, VALUE
 
+_ENUM = re.compile(r"\b((?:GL|EGL|GLX)_\w+)")
 
-def call_text(call: Call) -> Text:
-    text = Text(format_call(call, names=False))
-    text.highlight_regex(r"\b(GL|EGL|GLX)_\w+", VALUE)
+
+def call_text(call: Call, brief: bool = False) -> Text:
+    """`brief` drops the prefix of enums."""
+    text = Text()
+    for at, piece in enumerate(_ENUM.split(format_call(call, names=False))):
+        is_enum = at % 2
+        text.append(piece.partition("_")[2] if is_enum and brief else piece, VALUE if is_enum else None)
     if is_draw(call.function):
         text.stylize(f"bold {ACTION}", 0, len(printable(call.name)))
     return text

@@ -35,6 +35,11 @@ class Controller:
         self.select(replace(self.selection, call=call, frame=self.session.frame_of(call), finding=finding))
 
 
+def start(owner: DOMNode, work: Callable[[], object], group: str, exclusive: bool = False) -> None:
+    """Takes an async function: given a coroutine, Python would warn of one that was cancelled unstarted."""
+    owner.run_worker(work, group=group, exclusive=exclusive)
+
+
 def when_answered(
     asker: DOMNode,
     answer: Future[T],
@@ -52,9 +57,10 @@ def when_answered(
             value = await asyncio.wrap_future(answer)
         except Superseded:
             return
-        except GltraceError as error:
-            (fail or partial(asker.app.notify, severity="error", markup=False))(printable(str(error)))
+        except Exception as error:  # noqa: BLE001 - one pane's failure must not take the others with it
+            reason = str(error) if isinstance(error, GltraceError) else f"a bug in gltrace: {error!r}"
+            (fail or partial(asker.app.notify, severity="error", markup=False))(printable(reason))
         else:
             show(value)
 
-    asker.run_worker(wait, group=topic, exclusive=True)
+    start(asker, wait, topic, exclusive=True)

@@ -1,5 +1,7 @@
 """The keys that work in every pane. The footer, the help screen and the command palette all read this."""
 
+from dataclasses import replace
+
 from textual.binding import Binding
 
 
@@ -8,8 +10,9 @@ def _key(key: str, action: str, meaning: str, footer: str = "") -> Binding:
 
 
 def _steps(letter: str, unit: str) -> tuple[Binding, Binding]:
+    forward = _key(letter, f"step('{unit}', 1)", f"Next {unit}", unit)
     return (
-        _key(letter, f"step('{unit}', 1)", f"Next {unit}", unit),
+        replace(forward, key_display=f"{letter}/{letter.upper()}"),
         _key(letter.upper(), f"step('{unit}', -1)", f"Previous {unit}"),
     )
 
@@ -25,7 +28,7 @@ KEYS = (
     _key("n", "search_again(1)", "Next match"),
     _key("N", "search_again(-1)", "Previous match"),
     _key("ampersand", "filter", "Filter the frame's calls"),
-    _key("a", "all_calls", "Show all calls, or only draws and findings", "all"),
+    _key("a", "all_calls", "Show all calls, or only draws and findings"),
     _key("t", "next_attachment", "Show the next attachment: colour, depth, stencil"),
     _key("m", "next_measure", "Chart frames by time, calls or draws"),
     *(_key(str(number), f"tab({number})", "Open that tab") for number in range(1, 10)),

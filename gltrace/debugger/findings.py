@@ -1,5 +1,6 @@
 """Lints a trace in the background, and looks findings up by call and by frame."""
 
+import contextlib
 import os
 import subprocess
 import sys
@@ -28,11 +29,14 @@ class Findings:
         self.pending = verdict is None
         verdict = verdict or Verdict()
         self.all, self.remarks, self.failure = verdict.findings, verdict.remarks, verdict.failure
-        self.calls = sorted({call for finding in self.all for call in finding.calls})
         self.within = lru_cache(maxsize=4096)(self._within)
 
     def at(self, call: int) -> Sequence[int]:
         return self.within(call, call + 1)
+
+    def firsts(self, start: int, stop: int) -> list[int]:
+        """Each finding's first call in this span."""
+        return sorted({self.occurrence(position, start, stop) for position in self.within(start, stop)})
 
     def occurrence(self, position: int, start: int, stop: int) -> int:
         """Its first call in this span if it has one, so that the user stays in the frame."""
@@ -56,6 +60,8 @@ class BackgroundLint:
             stderr=subprocess.PIPE,
             env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
         )
+        with contextlib.suppress(OSError):  # what the user is waiting to see comes first
+            os.setpriority(os.PRIO_PROCESS, self._process.pid, 19)
         threading.Thread(target=self._wait, args=[on_verdict], name="lint", daemon=True).start()
 
     def close(self) -> None:

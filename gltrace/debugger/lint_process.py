@@ -1,7 +1,6 @@
 """`python -m gltrace.debugger.lint_process TRACE` prints a `Verdict` as JSON."""
 
 import contextlib
-import os
 import sys
 
 import msgspec
@@ -27,7 +26,6 @@ def judge(path: str) -> Verdict:
 
 
 if __name__ == "__main__":
-    os.nice(10)  # the picture that the user is waiting for comes first
     tally.MAX_SAMPLES = MARKED_CALLS
     with contextlib.redirect_stdout(sys.stderr):  # a user's own rule may print
         verdict = judge(sys.argv[1])

@@ -119,9 +119,16 @@ class Navigator:
         return None
 
     def _finding(self, call: int, direction: int) -> int | None:
-        if self._session.findings.pending:
+        """Stops at each finding once a frame, however often it recurs there."""
+        findings = self._session.findings
+        if findings.pending:
             raise GltraceError("Lint is still running.")
-        return _neighbour(self._session.findings.calls, call, direction)
+        for number in self._frames_from(call, direction):
+            self._worker.stop_if_superseded()
+            frame = self._session.frames[number]
+            if (found := _neighbour(findings.firsts(frame.start, frame.stop), call, direction)) is not None:
+                return found
+        return None
 
 
 def _neighbour(numbers: Sequence[int], call: int, direction: int) -> int | None:

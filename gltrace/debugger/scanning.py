@@ -1,5 +1,6 @@
 """Walks a trace's calls in either direction, and searches them."""
 
+import re
 from collections.abc import Callable, Iterator
 
 from gltrace.trace.call import Call, FunctionKind
@@ -38,7 +39,9 @@ def matching(trace: Trace, numbers: range, text: str, checkpoint: Callable[[], N
     names = {kind for kind in trace.functions.kinds.values() if kind.name.casefold().startswith(text)}
     if names and len(text) > len("egl"):
         return (call.number for call in scan(trace, numbers, names.__contains__, checkpoint))
-    sites = {site for site in trace.index.sites if text in str(trace.location(site)).casefold()}
+    # So that mesh.c:19 does not find line 190.
+    place = re.compile(re.escape(text) + ("$" if re.search(r":\d+$", text) else ""), re.IGNORECASE)
+    sites = {site for site in trace.index.sites if place.search(str(trace.location(site)))}
     return (
         call.number
         for call in scan(trace, numbers, lambda _: True, checkpoint)

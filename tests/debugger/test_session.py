@@ -1,6 +1,7 @@
 import pytest
 from debugger_apps import LONG_FRAME, TWO_PASSES, numbers_of, shared_trace
 
+from gltrace.api import gl
 from gltrace.debugger import state_service
 from gltrace.debugger.navigation import Navigator, Unit
 from gltrace.debugger.outline import Rows
@@ -89,10 +90,10 @@ def test_the_state_is_the_same_from_any_direction(tmp_path_factory, monkeypatch)
     masks = numbers_of(path, "glStencilMask")
     with Session(path) as session:
         for mask in 99_999, 99_998, 7, 50_000, 50_001, 49_000, 99_000:
-            seen = session.state.after("test", masks[mask], lambda model: repr(model.context.state)).result(
+            seen = session.state.after("test", masks[mask], lambda model: dict(model.context.state)).result(
                 30
             )
-            assert str(mask) in seen and str(mask + 1) not in seen
+            assert seen["stencil_mask", gl.FRONT] == (mask,)
 
 
 def test_a_changed_source_file_is_not_shown_as_the_calls(tmp_path):

@@ -8,6 +8,8 @@ from gltrace.tui.widgets.frame_strip import FrameStrip
 from harness import gltrace, line_of
 from tui_driver import debugging
 
+from gltrace.trace.reader import Trace
+
 
 @pytest.fixture
 def path(tmp_path_factory):
@@ -84,7 +86,7 @@ async def test_a_finding_leads_to_its_call_and_shows_its_fix(path):
         assert user.tree.row_text(user.tree.cursor, 80).plain[0] in "▲●"
         assert findings[position].fix[:40] in user.text() and "needless call" in user.text()
         await user.press("W")
-        assert user.selection.call == max(call for call in user.session.findings.calls if call < needless[3])
+        assert user.selection.call == max(c for found in findings for c in found.calls if c < needless[3])
         await user.press("w")
         assert user.selection.call == needless[3]
 
@@ -94,8 +96,33 @@ async def test_a_long_frame_reads_only_the_rows_on_screen(tmp_path_factory):
         read, call = set(), user.session.call
         user.session.call = lambda number: read.add(number) or call(number)
         await user.press("a", "home", "pagedown", "end")
-        assert user.tree.row_count > 100_000 and "glStencilMask(99999)" in user.text()
+        assert user.tree.row_count > 200_000 and "glStencilMask(199999)" in user.text()
         assert len(read) < 100
+
+
+async def test_a_damaged_part_of_the_file_is_a_message(tmp_path_factory, tmp_path):
+    whole = shared_trace(tmp_path_factory, LONG_FRAME)
+    with Trace(whole) as trace:
+        position, call = trace.index.chunks[1]
+    data = bytearray(whole.read_bytes())
+    data[position + 100] ^= 0xFF
+    (tmp_path / "damaged.gltrace").write_bytes(data)
+    async with debugging(tmp_path / "damaged.gltrace") as user:
+        await user.answer("g", str(call + 1))
+        await user.press("a", "down", "2")
+        assert f"{call + 2} damaged" in user.text() and "Lint failed" in user.text()
+
+
+async def test_a_terminal_with_sixel_or_kitty_gets_the_whole_image(path, monkeypatch):
+    for protocol in "sixel", "kitty":
+        monkeypatch.setenv("GLTRACE_GRAPHICS", protocol)
+        monkeypatch.setattr("textual_image.renderable.tgp._send_tgp_message", lambda **_: None)
+        async with debugging(path) as user:
+            [graphics] = user.picture.canvas.children
+            assert graphics.image.getpixel([side // 2 for side in graphics.image.size]) == BLUE[:3]
+            assert {"sixel": "\x1bP", "kitty": "\U0010eeee"}[protocol] in "".join(
+                segment.text for strip in user.app.screen._compositor.render_strips() for segment in strip
+            )
 
 
 async def test_without_a_driver_all_but_the_picture_works(path, monkeypatch):

@@ -5,6 +5,8 @@ from typing import ClassVar
 from textual.widget import Widget
 
 from gltrace.debugger.selection import Selection
+from gltrace.errors import GltraceError
+from gltrace.text import printable
 
 from ..controller import Controller
 
@@ -48,4 +50,7 @@ class Pane(Widget):
     def _follow(self, _: object = None) -> None:
         if self._on_screen and self._shown != self.controller.selection:
             self._shown = self.controller.selection
-            self.show(self._shown)
+            try:
+                self.show(self._shown)
+            except GltraceError as error:
+                self.notify(printable(str(error)), severity="error", markup=False)

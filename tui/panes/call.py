@@ -16,10 +16,8 @@ from gltrace.trace.descriptions import Location
 from gltrace.trace.formatting import format_arguments, format_value
 
 from ..call_text import severity_mark
-from ..palette import ACCENT, MUTED, VALUE
+from ..palette import ACCENT, MUTED, THEME, VALUE
 from ._pane import Pane
-
-SOURCE_REACH = 3
 
 
 class CallPane(Pane):
@@ -33,6 +31,9 @@ class CallPane(Pane):
 
     def on_mount(self) -> None:
         self.controller.lint_ended.subscribe(self, self.show_again)
+
+    def on_resize(self) -> None:
+        self.show_again()
 
     def show(self, selection: Selection) -> None:
         call, findings = self.session.call(selection.call), self.session.findings
@@ -56,14 +57,15 @@ class CallPane(Pane):
         heading = Text.assemble(
             place, (f" in {printable(location.function)}" if location.function else "", MUTED)
         )
-        first, lines = lines_around(location, SOURCE_REACH if self.size.height > 8 else 0)
+        first, lines = lines_around(location, max((self.size.height - 7) // 2, 0))
         if not lines:
             return heading
         source = Syntax(
             printable("\n".join(lines), multiline=True),
             "python" if location.python else "cpp",
             theme="github-dark",
-            background_color="default",
+            background_color=THEME.background,
+            word_wrap=True,
             dedent=True,
             line_numbers=True,
             start_line=first,

@@ -28,6 +28,8 @@ class FindingList(RowList):
     def row_text(self, index: int, width: int) -> Text:
         finding = self._session.findings.all[index]
         place = PurePath(str(finding.location)).name if finding.location.file else str(finding.location)
+        if width < len(finding.rule) + 12:
+            place = ""
         return Text.assemble(severity_mark(finding.severity), f" {finding.rule} ", (printable(place), MUTED))
 
     def row_chosen(self, index: int) -> None:

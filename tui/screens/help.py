@@ -32,13 +32,14 @@ class Help(ModalScreen[None]):
         for title, bindings in self._sections.items():
             keys: dict[str, list[str]] = {}
             for binding in Binding.make_bindings(bindings):
-                shown = self.app.get_key_display(binding)
+                shown = self.app.get_key_display(Binding(binding.key, ""))
                 keys.setdefault(binding.tooltip or binding.description, []).append(shown)
             if keys:
                 table.add_row()
                 table.add_row("", Text(title, "bold"))
             for meaning, names in keys.items():
-                table.add_row(Text(" ".join(dict.fromkeys(names))), Text(meaning))
+                label = f"{names[0]}–{names[-1]}" if len(names) > 4 else " ".join(names)
+                table.add_row(Text(label), Text(meaning))
         with VerticalScroll() as box:
             box.border_title, box.border_subtitle = "Help", "↑ ↓ scroll · esc closes"
             yield Static(INTRODUCTION)

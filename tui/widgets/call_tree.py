@@ -8,12 +8,19 @@ from textual import events
 from textual.binding import Binding, BindingType
 
 from gltrace.debugger.outline import Branch, Outline, Rows, between
+from gltrace.errors import TraceError
 from gltrace.text import counted, printable
 
 from ..call_text import call_text, gravest_mark
 from ..controller import Controller, when_answered
 from ..palette import ACCENT, GROUP, MUTED
 from .row_list import RowList
+
+NARROW = 56  # columns
+
+
+def _indent_step(width: int) -> int:
+    return 1 if width < NARROW else 2
 
 
 class CallTree(RowList):
@@ -56,17 +63,19 @@ class CallTree(RowList):
 
     def row_text(self, index: int, width: int) -> Text:
         row, findings = self.rows[index], self._session.findings
+        indent = " " * (1 + row.depth * _indent_step(width))
         if not (branch := row.branch):
             mark = gravest_mark(findings, findings.at(row.call))
-            number = f"{row.call:>{self._number_width}} "
-            return Text.assemble(
-                mark, (number, MUTED), " " * row.depth, call_text(self._session.call(row.call))
-            )
+            try:
+                call = call_text(self._session.call(row.call), brief=width < NARROW)
+            except TraceError:
+                call = Text("damaged", MUTED)
+            return Text.assemble(mark, indent, (f"{row.call:>{self._number_width}} ", MUTED), call)
         folded = branch.key in self._folded
         draws = len(between(self.outline.draws, branch.start, branch.stop))
         return Text.assemble(
             gravest_mark(findings, findings.within(branch.start, branch.stop) if folded else ()),
-            " " * row.depth + ("▸ " if folded else "▾ "),
+            indent + ("▸ " if folded else "▾ "),
             (printable(branch.label), f"bold {ACCENT if branch.kind == 'pass' else GROUP}"),
             f" {printable(branch.detail)}" if branch.detail else "",
             (f" · {counted(draws, 'draw')}", MUTED),
@@ -79,7 +88,7 @@ class CallTree(RowList):
         at = event.get_content_offset(self)
         if at is not None and (index := at.y + self.scroll_offset.y) < self.row_count:
             row = self.rows[index]
-            if row.branch and (at.x <= row.depth + 2 or event.chain == 2):
+            if row.branch and (at.x <= row.depth * _indent_step(self.size.width) + 3 or event.chain == 2):
                 event.prevent_default()
                 self.choose(index)
                 self.action_toggle_fold()
@@ -149,7 +158,7 @@ class CallTree(RowList):
         if self.filter_text:
             shown = sorted({*self._matches, call})
         elif not self.all_calls:
-            flagged = between(self._session.findings.calls, root.start, root.stop)
+            flagged = self._session.findings.firsts(root.start, root.stop)
             shown = sorted([*self.outline.actions, *{*flagged, call}.difference(self.outline.actions)])
         self.rows = Rows(self.outline, shown, self._folded)
         self.cursor = None
@@ -163,8 +172,13 @@ class CallTree(RowList):
         mode = "all calls" if self.all_calls else "draws and findings"
         if self.filter_text:
             mode = f'{counted(len(self._matches), "call")} with "{printable(self.filter_text)}"'
-        titles = f"Frame {self._frame} · {mode}", ""
-        if not self.has_passes:
+        hint = (
+            "esc ends the filter"
+            if self.filter_text
+            else f"a shows {'fewer' if self.all_calls else 'all'} calls"
+        )
+        titles = f"Frame {self._frame} · {mode}", hint
+        if not self.has_passes and any(job.node is self and job.group == "passes" for job in self.workers):
             titles = titles[0], f"finding passes {self._session.state.progress:.0%}"
         if titles != self._titles:
             self._titles = titles

@@ -1,9 +1,11 @@
 """Every frame as a bar, and the selected one's figures."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
 from rich.text import Text
 from textual import events
+from textual.message import Message
 from textual.widget import Widget
 
 from gltrace.text import counted, printable
@@ -28,6 +30,10 @@ class FrameStrip(Widget):
 
     ALLOW_SELECT = False
 
+    @dataclass
+    class Chosen(Message):
+        frame: int
+
     def __init__(self, controller: Controller) -> None:
         super().__init__()
         self._controller, self._session = controller, controller.session
@@ -48,7 +54,7 @@ class FrameStrip(Widget):
 
     def on_click(self, event: events.Click) -> None:
         if (at := event.get_content_offset(self)) is not None and at.y and (frame := self._frame_at(at.x)):
-            self._controller.select_call(self._session.last_draw(frame.number))
+            self.post_message(self.Chosen(frame.number))
         elif at is not None and at.x < LABEL_WIDTH:
             self.next_measure()
 

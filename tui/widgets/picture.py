@@ -58,8 +58,8 @@ class PicturePane(Pane, can_focus=True):
         self.border_subtitle = ""
         if picture:
             target = f"framebuffer {view.framebuffer}" if view.framebuffer else "surface"
-            title += f" · {target} · {view.attachment}"
-            facts = f"{picture.width}×{picture.height} {picture.format}"
+            title += f" · {target}"
+            facts = f"{view.attachment} {picture.width}×{picture.height} {picture.format}"
             if (
                 (pixel := self.controller.selection.pixel)
                 and pixel[0] < picture.width
