@@ -1,6 +1,7 @@
-# make demo    record the wasteful example, print its findings and open the debugger
-# make test    run every check
-# make clean   remove what those two made
+# make demo          record the wasteful example, print its findings and open the debugger
+# make test          run every check
+# make conformance   trace and replay piglit's OpenGL ES programs
+# make clean         remove what those made
 
 PYTHON ?= python3
 BIN := .venv/bin
@@ -12,12 +13,12 @@ demo_PACKAGES := gcc libc6-dev binutils \
 	libegl1 libegl-mesa0 libgles1 libgles2 libgl1-mesa-dri libopengl0 \
 	libgl1 libglx0 libx11-6 libx11-xcb1 libxcursor1 libxext6 libxi6 libxinerama1 libxrandr2 libxrender1
 test_PACKAGES := $(demo_PACKAGES) g++ libegl-dev libgles-dev libgl-dev libglx-dev libx11-dev \
-	xvfb xauth tmux glmark2-es2-x11 mesa-utils apitrace
+	xvfb xauth tmux glmark2-es2-x11 mesa-utils apitrace libepoxy-dev libsdl2-dev gtk-4-examples
 conformance_PACKAGES := $(test_PACKAGES) piglit
 bench_PACKAGES := $(test_PACKAGES) renderdoccmd
 PACKAGE_TARGETS := $(addprefix packages-,demo test conformance bench)
 
-.PHONY: demo test clean $(PACKAGE_TARGETS)
+.PHONY: demo test conformance clean $(PACKAGE_TARGETS)
 .NOTPARALLEL:
 
 demo: packages-demo .venv/demo.stamp
@@ -35,6 +36,10 @@ test: packages-test .venv/test.stamp
 	$(BIN)/mypy --strict gltrace rules tui
 	$(BIN)/lint-imports
 	$(BIN)/pytest -n auto
+
+conformance: packages-conformance .venv/test.stamp
+	$(BIN)/python -m gltrace.api.build
+	xvfb-run -a -s "-screen 0 1024x768x24 -noreset" $(BIN)/python tests/conformance.py
 
 clean:
 	rm -rf .venv build dist gltrace/native/built *.egg-info .*_cache .hypothesis

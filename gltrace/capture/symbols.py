@@ -16,9 +16,13 @@ Sites = dict[int, tuple[Location, ...]]
 _LONGEST_LINE = 400
 
 
+def find_addr2line() -> str | None:
+    return shutil.which("addr2line") or shutil.which("llvm-addr2line")
+
+
 def _addr2line(module: str, offsets: set[int]) -> dict[int, list[tuple[str, str]]]:
     """For each offset, the function and place of each inlined frame, innermost first."""
-    program = shutil.which("addr2line") or shutil.which("eu-addr2line") or shutil.which("llvm-addr2line")
+    program = find_addr2line()
     if not program or not Path(module).is_file():
         return {}
     # A return address belongs to the instruction after the call.

@@ -26,6 +26,7 @@ def command(
     verify: Annotated[
         bool, typer.Option("--verify", help="Compare every pixel and buffer read that the app made.")
     ] = False,
+    window: Annotated[bool, typer.Option("--window", help="Show the frames in a window.")] = False,
 ) -> None:
     """Execute a trace on this machine's driver."""
     from gltrace.replay.client import Replayer
@@ -33,6 +34,15 @@ def command(
     ranges = Ranges.parse(frames)
     with open_trace(path) as trace, Replayer(path) as replayer:
         spans = tuple((span.start, span.stop) for span in ranges.below(len(trace.all_frames), "frame"))
+        if window:
+            from gltrace.replay.window import show_frames
+
+            shown = show_frames(
+                replayer, [frame for span in spans for frame in trace.frames[slice(*span)]], say
+            )
+            print(f"Showed {counted(shown, 'frame')}.")
+            if not snapshots and not verify:
+                return
         with progress("Replaying") as advance:
             report = replayer.play(spans, snapshots, verify, advance)
         for message in (*report.problems, *report.missed_snapshots[:MOST_LISTED]):

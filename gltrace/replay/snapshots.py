@@ -14,6 +14,24 @@ if TYPE_CHECKING:
 PIXEL_READS = ("glReadPixels", "glReadnPixels")
 
 
+def play_frame(player: Player, frame: Frame, final: int) -> tuple["Reading", SurfaceInfo | None]:
+    """Executes a frame and reads the picture that it ends with."""
+    session = player.session
+    presented: list[tuple[Reading, SurfaceInfo]] = []
+    session.on_present = lambda surface, _: presented.append(
+        (player.reader.presented(player.share_group), surface)
+    )
+    player.seek(frame.stop, final)
+    session.on_present = None
+    if presented:
+        return presented[-1]
+    reads = player.trace.call(max(0, frame.stop - 1)).function.canonical in PIXEL_READS
+    reading = player.reader.framebuffer(player.share_group, None, reading=reads)
+    if reading.framebuffer or not session.current:
+        return reading, None
+    return reading, session.current.read if reads else session.current.draw
+
+
 class Snapshots:
     def __init__(self, player: Player, directory: Path) -> None:
         try:
@@ -28,7 +46,7 @@ class Snapshots:
         """Does nothing for the calls after the last frame that ended."""
         if not frame.ended:
             return
-        reading, surface = self._play(frame, final)
+        reading, surface = play_frame(self._player, frame, final)
         if not reading.picture:
             self.missed.append(f"frame {frame.number} has no snapshot: {reading.absence}")
             return
@@ -36,19 +54,3 @@ class Snapshots:
         is_window = surface is not None and surface.kind == "window"
         reading.picture.save(self._directory / f"frame-{frame.number:06}.png", alpha=not is_window)
         self.saved += 1
-
-    def _play(self, frame: Frame, final: int) -> tuple["Reading", SurfaceInfo | None]:
-        player, session = self._player, self._player.session
-        presented: list[tuple[Reading, SurfaceInfo]] = []
-        session.on_present = lambda surface, _: presented.append(
-            (player.reader.presented(player.share_group), surface)
-        )
-        player.seek(frame.stop, final)
-        session.on_present = None
-        if presented:
-            return presented[-1]
-        reads = player.trace.call(max(0, frame.stop - 1)).function.canonical in PIXEL_READS
-        reading = player.reader.framebuffer(player.share_group, None, reading=reads)
-        if reading.framebuffer or not session.current:
-            return reading, None
-        return reading, session.current.read if reads else session.current.draw
