@@ -24,6 +24,8 @@ class CallPane(Pane):
     TITLE = "Call"
     ORDER = 10
 
+    _highlighted: tuple[Location, int] | None = None
+
     def compose(self) -> ComposeResult:
         with VerticalScroll():
             yield Static(id="call-arguments")
@@ -39,7 +41,7 @@ class CallPane(Pane):
         call, findings = self.session.call(selection.call), self.session.findings
         heading = Text.assemble((printable(call.name), f"bold {ACCENT}"), (f"  call {call.number}", MUTED))
         if len(self.session.trace.contexts) > 1:
-            heading.append(f" · context {call.context} · thread {call.thread}", MUTED)
+            heading.append(f"\ncontext {call.context} · thread {call.thread}", MUTED)
         found = [
             Text.assemble(
                 severity_mark(finding.severity), " ", (finding.rule, "bold"), ": ", printable(finding.message)
@@ -47,7 +49,10 @@ class CallPane(Pane):
             for finding in (findings.all[position] for position in findings.at(call.number))
         ]
         self.query_one("#call-arguments", Static).update(Group(heading, _arguments(call), *found))
-        self.query_one("#call-source", Static).update(self._source(self.session.trace.location(call.site)))
+        location = self.session.trace.location(call.site)
+        if self._highlighted != (location, self.size.height):  # highlighting is the dearest part of a step
+            self._highlighted = location, self.size.height
+            self.query_one("#call-source", Static).update(self._source(location))
 
     def _source(self, location: Location) -> RenderableType:
         if not location.file:

@@ -8,6 +8,7 @@ from textual import events
 from textual.message import Message
 from textual.widget import Widget
 
+from gltrace.debugger.selection import Selection
 from gltrace.text import counted, printable
 from gltrace.trace.reader import Frame
 
@@ -38,9 +39,10 @@ class FrameStrip(Widget):
         super().__init__()
         self._controller, self._session = controller, controller.session
         self._first_measure = 0
+        self._frame = controller.selection.frame
 
     def on_mount(self) -> None:
-        self._controller.selection_changed.subscribe(self, lambda _: self.refresh())
+        self._controller.selection_changed.subscribe(self, self._follow)
         self._controller.lint_ended.subscribe(self, lambda _: self.refresh())
 
     def next_measure(self) -> None:
@@ -62,6 +64,11 @@ class FrameStrip(Widget):
         at = event.get_content_offset(self)
         frame = self._frame_at(at.x) if at is not None and at.y else None
         self.tooltip = Text.assemble(f"Frame {frame.number}", self._describe(frame)) if frame else None
+
+    def _follow(self, selection: Selection) -> None:
+        if selection.frame != self._frame:
+            self._frame = selection.frame
+            self.refresh()
 
     def _window(self) -> tuple[list[Frame], int]:
         """The page of frames that holds the selected one, and how wide each bar is."""
