@@ -10,16 +10,17 @@ from gltrace.debugger.survey import is_draw
 from gltrace.text import printable
 from gltrace.trace.call import Call
 from gltrace.trace.formatting import format_call
+from gltrace.trace.labels import Labels
 
 from .palette import ACTION, SEVERITY_COLOURS, SEVERITY_MARKS, VALUE
 
 _ENUM = re.compile(r"\b((?:GL|EGL|GLX)_\w+)")
 
 
-def call_text(call: Call, brief: bool = False) -> Text:
+def call_text(call: Call, labels: Labels, brief: bool = False) -> Text:
     """`brief` drops the prefix of enums."""
     text = Text()
-    for at, piece in enumerate(_ENUM.split(format_call(call, names=False))):
+    for at, piece in enumerate(_ENUM.split(format_call(call, labels, names=False))):
         is_enum = at % 2
         text.append(piece.partition("_")[2] if is_enum and brief else piece, VALUE if is_enum else None)
     if is_draw(call.function):

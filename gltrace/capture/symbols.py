@@ -17,7 +17,7 @@ _LONGEST_LINE = 400
 
 
 def find_addr2line() -> str | None:
-    return shutil.which("addr2line") or shutil.which("llvm-addr2line")
+    return shutil.which("llvm-addr2line") or shutil.which("addr2line")
 
 
 def _addr2line(module: str, offsets: set[int]) -> dict[int, list[tuple[str, str]]]:
@@ -35,6 +35,13 @@ def _addr2line(module: str, offsets: set[int]) -> dict[int, list[tuple[str, str]
     for block in re.split(r"^0x(?=[0-9a-f]+$)", done.stdout.decode(errors="replace"), flags=re.MULTILINE)[1:]:
         address, *lines = block.splitlines()
         found[int(address, 16) + 1] = list(zip(lines[::2], lines[1::2], strict=False))
+    placed = [offset - 1 for offset, frames in found.items() if frames and re.search(r":[1-9]", frames[0][1])]
+    if placed and "llvm" not in Path(program).name:
+        from gltrace.capture.line_tables import corrected_files
+
+        for address, file in corrected_files(module, placed).items():
+            function, place = found[address + 1][0]
+            found[address + 1][0] = function, f"{file}:{place.rpartition(':')[2]}"
     return found
 
 

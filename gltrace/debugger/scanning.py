@@ -46,6 +46,6 @@ def matching(trace: Trace, numbers: range, text: str, checkpoint: Callable[[], N
         call.number
         for call in scan(trace, numbers, lambda _: True, checkpoint)
         if call.site in sites
-        or text in format_call(call).casefold()
+        or text in format_call(call, trace.labels).casefold()
         or (("," in text or "(" in text) and text in format_call(call, names=False).casefold())
     )

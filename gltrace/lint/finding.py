@@ -74,6 +74,7 @@ class Finding:
     cost: Cost  # in an average one of those frames
     calls: tuple[int, ...]  # a bounded sample of where it occurred, in order and spread over the frames
     objects: tuple[str, ...] = ()  # the first few that it concerned
+    groups: tuple[str, ...] = ()  # the debug groups around its first call, outermost first
 
     @property
     def order(self) -> tuple[int, float, int, str]:

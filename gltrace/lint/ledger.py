@@ -57,6 +57,7 @@ class Ledger:
                     cost=run.cost * (1 / run.frames),
                     calls=tuple(sorted({run.first_call, *run.samples})),
                     objects=objects,
+                    groups=self._trace.labels.groups(self._trace.call(run.first_call)),
                 )
 
     def _tally(self, place: Hashable) -> Tally:

@@ -42,6 +42,8 @@ def describe_cost(cost: Cost) -> str:
 
 def describe_occurrences(finding: Finding) -> str:
     first = f"call {finding.first_call} in frame {finding.first_frame}"
+    if finding.groups:
+        first += f", in {' › '.join(finding.groups)}"
     if finding.count == 1:
         return f"once, at {first}"
     return f"{counted(finding.count, 'time')} in {counted(finding.frames, 'frame')}, first at {first}"

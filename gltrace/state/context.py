@@ -21,12 +21,12 @@ from gltrace.state.setups import DrawSetup
 from gltrace.state.vertices import VertexArray
 from gltrace.trace.call import Call
 from gltrace.trace.descriptions import ContextInfo
+from gltrace.trace.labels import UNSHARED_KINDS
 
 # The parts of a draw's set-up that must be worked out again.
 TEXTURES, PROGRAM, INPUTS, RASTER, TARGET, BUFFERS = (1 << bit for bit in range(6))
 EVERYTHING = 63
 
-UNSHARED_KINDS = frozenset(("framebuffer", "vertex array", "transform feedback", "program pipeline", "query"))
 Names = defaultdict[str, dict[int, Any]]  # live objects, by kind and name
 
 

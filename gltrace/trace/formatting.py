@@ -8,6 +8,7 @@ from gltrace.api import catalog
 from gltrace.api.signature import Parameter
 from gltrace.text import counted, printable
 from gltrace.trace.call import OMITTED, Blob, Call, Offset, as_bytes, as_numbers, as_text, as_texts
+from gltrace.trace.labels import Labels
 
 _SHOWN_ELEMENTS = 16
 _SHOWN_CHARACTERS = 120
@@ -116,14 +117,23 @@ def format_value(call: Call, parameter: Parameter, value: Any) -> str:
     )
 
 
-def format_arguments(call: Call) -> list[tuple[str, str]]:
+def format_arguments(call: Call, labels: Labels | None = None) -> list[tuple[str, str]]:
     """Names and values, both safe to print."""
-    pairs = zip(call.function.signature.parameters, call.args, strict=True)
-    return [(printable(parameter.name), format_value(call, parameter, value)) for parameter, value in pairs]
+    named = labels.of_arguments(call) if labels else {}
+    return [
+        (
+            printable(parameter.name),
+            format_value(call, parameter, value)
+            + (f" {_quoted(named[parameter.name])}" if parameter.name in named else ""),
+        )
+        for parameter, value in zip(call.function.signature.parameters, call.args, strict=True)
+    ]
 
 
-def format_call(call: Call, *, names: bool = True) -> str:
-    arguments = ", ".join(f"{name}={value}" if names else value for name, value in format_arguments(call))
+def format_call(call: Call, labels: Labels | None = None, *, names: bool = True) -> str:
+    arguments = ", ".join(
+        f"{name}={value}" if names else value for name, value in format_arguments(call, labels)
+    )
     result = call.function.signature.result
     return f"{printable(call.name)}({arguments})" + (
         f" = {format_value(call, result, call.result)}" if result else ""

@@ -33,18 +33,20 @@ class Listing:
 
     def text_lines(self, span: range) -> Iterator[str]:
         for call in self._trace.calls(span.start, span.stop):
-            text = format_call(call)
+            text = format_call(call, self._trace.labels)
             if self._pattern and not self._pattern.search(text):
                 continue
             if call.frame != self._frame and not self._pattern:
                 self._frame = call.frame
                 yield f"// frame {call.frame}\n"
             ending = ", unfinished" if call.number in self._trace.unfinished else ""
+            if groups := self._trace.labels.groups(call):
+                ending += printable(f", in {' › '.join(groups)}")
             yield f"{call.number} {text}{self._comment(call.site, call.context, call.thread)}{ending}\n"
 
     def json_lines(self, span: range) -> Iterator[str]:
         for call in self._trace.calls(span.start, span.stop):
-            if self._pattern and not self._pattern.search(format_call(call)):
+            if self._pattern and not self._pattern.search(format_call(call, self._trace.labels)):
                 continue
             unfinished = call.number in self._trace.unfinished
             record = {
@@ -56,6 +58,8 @@ class Listing:
                 "thread": call.thread,
                 "context": call.context,
                 "unfinished": unfinished,
+                "labels": self._trace.labels.of_arguments(call),
+                "groups": self._trace.labels.groups(call),
                 "location": self._trace.location(call.site).as_json(),
             }
             yield json.dumps(record) + "\n"

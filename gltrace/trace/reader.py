@@ -20,6 +20,7 @@ from gltrace.trace.call import Call, FunctionKind
 from gltrace.trace.container import ChunkFile, CutShortError
 from gltrace.trace.descriptions import Location, Origin, parse
 from gltrace.trace.index import Index, Indexer
+from gltrace.trace.labels import Labels, bears_on_labels, names_things
 from gltrace.trace.places import place_of
 from gltrace.trace.records import HEADER, FunctionTable
 
@@ -180,6 +181,11 @@ class Trace:
         if not self._places:
             self._places = place_of(self.index.sites)
         return self._places.get(site) or Location()
+
+    @cached_property
+    def labels(self) -> Labels:
+        has_any = any(map(names_things, self.functions.kinds.values()))
+        return Labels(self.records(wanted=bears_on_labels) if has_any else (), self.contexts)
 
     @cached_property
     def warnings(self) -> list[str]:

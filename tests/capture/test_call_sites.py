@@ -4,6 +4,7 @@ import sys
 import pytest
 from harness import APPS, EXAMPLES, compile_c, gltrace, line_of, run
 
+from gltrace.capture import symbols
 from gltrace.trace.reader import Trace
 
 
@@ -61,3 +62,10 @@ def test_python_without_a_display(example):
     assert {place.file for place in places(example("wasteful"), "glBufferSubData")} == {
         str(EXAMPLES / "wasteful.py")
     }
+
+
+@pytest.mark.parametrize("program", ["addr2line", symbols.find_addr2line()])
+def test_function_from_a_header_is_placed_in_the_header(program, record_c, monkeypatch):
+    monkeypatch.setattr(symbols, "find_addr2line", lambda: program)
+    [place] = places(record_c("tint_program();"), "glLinkProgram")
+    assert (place.file, place.line) == (str(APPS / "harness.h"), line_of("glLinkProgram", APPS / "harness.h"))

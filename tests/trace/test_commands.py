@@ -74,3 +74,27 @@ def test_data_that_was_left_out_is_reported(record_c):
     trace = record_c("EXT(glMatrixLoad3x2fNV)(0, QUAD);")
     assert "glMatrixLoad3x2fNV: the data of 1 call was left out" in gltrace("info", trace).stdout
     assert "glMatrixLoad3x2fNV" in gltrace("replay", trace).stderr
+
+
+def test_labels_and_groups_are_shown_while_they_hold(record_c):
+    trace = record_c("""
+        GLuint texture = new_texture(1, NULL), buffer = use_positions(QUAD, sizeof QUAD);
+        glObjectLabel(GL_TEXTURE, texture, -1, "grass");
+        EXT(glLabelObjectEXT)(GL_BUFFER_OBJECT_EXT, buffer, 0, "corners");
+        glPushDebugGroup(GL_DEBUG_SOURCE_APPLICATION, 1, -1, "level");
+        FRAMES(5) {
+            EXT(glPushGroupMarkerEXT)(0, "ground");
+            glBindBuffer(GL_ARRAY_BUFFER, buffer);
+            EXT(glPopGroupMarkerEXT)();
+        }
+        glBindTexture(GL_TEXTURE_2D, texture);
+        glDeleteTextures(1, &texture);
+        glPopDebugGroup();
+        glBindTexture(GL_TEXTURE_2D, texture);
+    """)
+    binds = [(call["labels"], call["groups"]) for call in dumped(trace, "--grep", "glBindTexture")]
+    assert binds == [({}, []), ({"texture": "grass"}, ["level"]), ({}, [])]
+    [line] = gltrace("dump", trace, "--frames", 3, "--grep", "corners").stdout.splitlines()
+    assert 'buffer=1 "corners"' in line and line.endswith("in level › ground")
+    report = gltrace("lint", trace, "--select", "redundant-state").stdout
+    assert 'buffer 1 "corners"' in report and "in level › ground" in report

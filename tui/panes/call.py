@@ -14,6 +14,7 @@ from gltrace.text import printable
 from gltrace.trace.call import Call
 from gltrace.trace.descriptions import Location
 from gltrace.trace.formatting import format_arguments, format_value
+from gltrace.trace.labels import Labels
 
 from ..call_text import severity_mark
 from ..palette import ACCENT, MUTED, THEME, VALUE
@@ -48,7 +49,9 @@ class CallPane(Pane):
             )
             for finding in (findings.all[position] for position in findings.at(call.number))
         ]
-        self.query_one("#call-arguments", Static).update(Group(heading, _arguments(call), *found))
+        self.query_one("#call-arguments", Static).update(
+            Group(heading, _arguments(call, self.session.trace.labels), *found)
+        )
         location = self.session.trace.location(call.site)
         if self._highlighted != (location, self.size.height):  # highlighting is the dearest part of a step
             self._highlighted = location, self.size.height
@@ -79,11 +82,11 @@ class CallPane(Pane):
         return Group(heading, source)
 
 
-def _arguments(call: Call) -> Table:
+def _arguments(call: Call, labels: Labels) -> Table:
     table = Table.grid(padding=(0, 2))
     table.add_column(style=MUTED, no_wrap=True)
     table.add_column(overflow="fold")
-    rows = format_arguments(call)
+    rows = format_arguments(call, labels)
     if result := call.function.signature.result:
         rows.append(("returns", format_value(call, result, call.result)))
     for name, value in rows:

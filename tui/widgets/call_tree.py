@@ -67,7 +67,9 @@ class CallTree(RowList):
         if not (branch := row.branch):
             mark = gravest_mark(findings, findings.at(row.call))
             try:
-                call = call_text(self._session.call(row.call), brief=width < NARROW)
+                call = call_text(
+                    self._session.call(row.call), self._session.trace.labels, brief=width < NARROW
+                )
             except TraceError:
                 call = Text("damaged", MUTED)
             return Text.assemble(mark, indent, (f"{row.call:>{self._number_width}} ", MUTED), call)

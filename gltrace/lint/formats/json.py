@@ -23,6 +23,7 @@ def _finding(finding: Finding, report: Report) -> dict[str, object]:
         "last_frame": finding.last_frame,
         "cost": {kind: round(amount, 3) for kind, amount in asdict(finding.cost).items()},
         "objects": finding.objects,
+        "groups": finding.groups,
         "location": {
             key: getattr(place, key) for key in ("file", "line", "function", "module", "offset", "source")
         },

@@ -8,56 +8,37 @@ from gltrace.state import events
 from gltrace.state.buffers import Buffer, TransformFeedback
 from gltrace.state.changes import find
 from gltrace.state.context import Context
-from gltrace.state.defaults import enums
 from gltrace.state.dispatch import handles, require
 from gltrace.state.images import Framebuffer, Renderbuffer, Texture
 from gltrace.state.objects import GLObject, Query, Sampler, Sync
 from gltrace.state.programs import Pipeline, Program, Shader
 from gltrace.state.vertices import VertexArray
-from gltrace.trace.call import Call, as_text
+from gltrace.trace.call import Call
+from gltrace.trace.labels import LABELLED_KINDS, MAX_GROUP_DEPTH, given_text
 
 if TYPE_CHECKING:
     from gltrace.state.model import Model
 
-MAX_GROUP_DEPTH = 256
-_KINDS: dict[int, type[GLObject]] = {
-    identifier: kind
-    for kind, names in (
-        (Buffer, "BUFFER BUFFER_OBJECT_EXT"),
-        (Shader, "SHADER SHADER_OBJECT_EXT"),
-        (Program, "PROGRAM PROGRAM_OBJECT_EXT"),
-        (VertexArray, "VERTEX_ARRAY VERTEX_ARRAY_OBJECT_EXT"),
-        (Query, "QUERY QUERY_OBJECT_EXT"),
-        (Pipeline, "PROGRAM_PIPELINE PROGRAM_PIPELINE_OBJECT_EXT"),
-        (TransformFeedback, "TRANSFORM_FEEDBACK"),
-        (Sampler, "SAMPLER"),
-        (Texture, "TEXTURE"),
-        (Renderbuffer, "RENDERBUFFER"),
-        (Framebuffer, "FRAMEBUFFER"),
-    )
-    for identifier in enums(names)
-}
-
-
-def _text(call: Call) -> str:
-    return as_text(call.args[-1]).partition("\0")[0]
+_CLASSES = (Buffer, Shader, Program, VertexArray, Query, Pipeline, TransformFeedback, Sampler, Texture)
+_BY_KIND: dict[str, type[GLObject]] = {each.kind: each for each in (*_CLASSES, Renderbuffer, Framebuffer)}
+_KINDS = {identifier: _BY_KIND[kind] for identifier, kind in LABELLED_KINDS.items()}
 
 
 @handles("glObjectLabel", "glLabelObjectEXT")
 def label(model: Model, context: Context, call: Call) -> None:
     require(call.args[0] in _KINDS)
-    find(context, _KINDS[call.args[0]], call.args[1]).label = _text(call)
+    find(context, _KINDS[call.args[0]], call.args[1]).label = given_text(call)
 
 
 @handles("glObjectPtrLabel")
 def label_sync(model: Model, context: Context, call: Call) -> None:
-    find(context, Sync, call.args[0]).label = _text(call)
+    find(context, Sync, call.args[0]).label = given_text(call)
 
 
 @handles("glPushDebugGroup", "glPushGroupMarkerEXT")
 def push_group(model: Model, context: Context, call: Call) -> None:
     require(len(context.groups) < MAX_GROUP_DEPTH)
-    context.groups.append(_text(call))
+    context.groups.append(given_text(call))
     model.tell(events.GroupPushed, call, context.groups[-1])
 
 
@@ -69,4 +50,4 @@ def pop_group(model: Model, context: Context, call: Call) -> None:
 
 @handles("glDebugMessageInsert", "glInsertEventMarkerEXT")
 def marker(model: Model, context: Context, call: Call) -> None:
-    model.tell(events.Marker, call, _text(call))
+    model.tell(events.Marker, call, given_text(call))

@@ -1,0 +1,92 @@
+"""The labels and debug groups in force at any call, without running the state model up to it."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any
+
+from gltrace.api import gl
+from gltrace.trace.call import Call, FunctionKind, as_numbers, as_text
+from gltrace.trace.descriptions import ContextInfo
+
+MAX_GROUP_DEPTH = 256
+UNSHARED_KINDS = frozenset({"vertex array", "framebuffer", "query", "program pipeline", "transform feedback"})
+# By the identifier that glObjectLabel or glLabelObjectEXT takes.
+LABELLED_KINDS: dict[int, str] = {
+    getattr(gl, name): kind
+    for kind in ("buffer", "shader", "program", "texture", "renderbuffer", "sampler", *UNSHARED_KINDS)
+    for stem in [kind.upper().replace(" ", "_")]
+    for name in (stem, f"{stem}_OBJECT_EXT")
+    if hasattr(gl, name)
+}
+_LABELS = ("glObjectLabel", "glLabelObjectEXT", "glObjectPtrLabel")
+_PUSHES = ("glPushDebugGroup", "glPushGroupMarkerEXT")
+_POPS = ("glPopDebugGroup", "glPopGroupMarkerEXT")
+
+
+def names_things(function: FunctionKind) -> bool:
+    return function.canonical in _LABELS + _PUSHES
+
+
+def bears_on_labels(function: FunctionKind) -> bool:
+    return names_things(function) or function.canonical.startswith(("glDelete", *_POPS))
+
+
+def given_text(call: Call) -> str:
+    """Of a call that gives a label, a group or a marker."""
+    return as_text(call.args[-1]).partition("\0")[0]
+
+
+class Labels:
+    def __init__(self, calls: Iterable[Call], contexts: Mapping[int, ContextInfo]) -> None:
+        self._contexts = contexts
+        # For an object or a context: from which call on, and what.
+        self._history: dict[Hashable, list[tuple[int, Any]]] = defaultdict(list)
+        for call in calls:
+            self._note(call)
+
+    def _key(self, call: Call, kind: str, name: int) -> Hashable:
+        context = self._contexts.get(call.context)
+        return call.context if kind in UNSHARED_KINDS or not context else context.share_group, kind, name
+
+    def _at(self, key: Hashable, number: int) -> Any:
+        history = self._history.get(key, [])
+        position = bisect_right(history, number, key=lambda entry: entry[0])
+        return history[position - 1][1] if position else None
+
+    def _note(self, call: Call) -> None:
+        name, following = call.function.canonical, call.number + 1
+        if name in _PUSHES:
+            groups = (*self.groups(call), given_text(call))
+            self._history[call.context].append((following, groups[:MAX_GROUP_DEPTH]))
+        elif name in _POPS:
+            self._history[call.context].append((call.number, self.groups(call)[:-1]))
+        elif name in _LABELS:
+            kind = "sync" if name == "glObjectPtrLabel" else LABELLED_KINDS.get(call.args[0], "")
+            self._history[self._key(call, kind, call.args[-3])].append((following, given_text(call)))
+        else:
+            parameter, value = call.function.signature.parameters[-1], call.args[-1]
+            for deleted in as_numbers(value, "u32") if parameter.type == "data" else [value]:
+                if (key := self._key(call, parameter.object, deleted)) in self._history:
+                    self._history[key].append((following, ""))
+
+    def label(self, call: Call, kind: str, name: int) -> str:
+        return self._at(self._key(call, kind, name), call.number) or ""
+
+    def groups(self, call: Call) -> tuple[str, ...]:
+        """Outermost first."""
+        return self._at(call.context, call.number) or ()
+
+    def of_arguments(self, call: Call) -> dict[str, str]:
+        """By parameter name, for those that name a labelled object."""
+        if not self._history:
+            return {}
+        found = {}
+        for parameter, value in zip(call.function.signature.parameters, call.args, strict=True):
+            if parameter.object and not parameter.output:
+                names = as_numbers(value, "u32") if parameter.type == "data" else [value]
+                if text := ", ".join(
+                    filter(None, (self.label(call, parameter.object, name) for name in names))
+                ):
+                    found[parameter.name] = text
+        return found
