@@ -21,7 +21,8 @@ def _path_of(program: Any, number: int) -> str:
 
 
 def _corrections(dwarf: Any, addresses: Iterable[int]) -> dict[int, str]:
-    ranges, by_unit, found = dwarf.get_aranges(), defaultdict(list), {}
+    ranges, by_unit = dwarf.get_aranges(), defaultdict(list)
+    found: dict[int, str] = {}
     for address in addresses if ranges and ranges.entries else ():
         if (unit := ranges.cu_offset_at_addr(address)) is not None:
             by_unit[unit].append(address)

@@ -40,7 +40,8 @@ class _Window:
     @staticmethod
     def _call(name: str, *arguments: Any) -> None:
         """Through glfw, which knows whether it chose GLX or EGL. PyOpenGL would have to guess."""
-        ctypes.CFUNCTYPE(None)(glfw.get_proc_address(name))(*arguments)
+        address: Any = glfw.get_proc_address(name)
+        ctypes.CFUNCTYPE(None)(address)(*arguments)
 
     def _on_key(self, _: object, key: int, scancode: int, action: int, modifiers: int) -> None:
         if action == glfw.PRESS and key == glfw.KEY_SPACE:
