@@ -34,6 +34,10 @@ def command(
     ] = None,
     fail_on: Annotated[FailOn, typer.Option(help="Exit with 1 at this severity or above.")] = FailOn.WARNING,
     frames: FramesOption = None,
+    replay: Annotated[
+        bool,
+        typer.Option("--replay", help="Also execute the trace, to measure pixels and find every GL error."),
+    ] = False,
     profile: Annotated[Profile, typer.Option(help="Whose GPUs to judge for.")] = Profile.APPLE,
     form: Annotated[Format, typer.Option("--format", help="The form of the report.")] = Format.TEXT,
     output: Annotated[
@@ -43,7 +47,7 @@ def command(
     """Find what a trace wastes or gets wrong, and where."""
     if output and output.exists() and any(output.samefile(path) for path in traces):
         raise GltraceError(f"the report would replace the trace {output}: give -o another name")
-    settings = Settings(_names(select), _names(ignore), profile, Ranges.parse(frames))
+    settings = Settings(_names(select), _names(ignore), profile, Ranges.parse(frames), replay=replay)
     settings.rules()  # a mistyped name is refused before any trace is read
     raise typer.Exit(_lint(traces, settings, fail_on, form, output))
 

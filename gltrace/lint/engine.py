@@ -6,6 +6,7 @@ from traceback import walk_tb
 from gltrace.errors import GltraceError
 from gltrace.lint.finding import Finding, Report
 from gltrace.lint.ledger import Ledger
+from gltrace.lint.measurements import Measurements
 from gltrace.lint.rule import Rule
 from gltrace.lint.settings import Settings
 from gltrace.lint.tally import LOOP_FRAMES
@@ -23,17 +24,27 @@ def find(trace: Trace, settings: Settings | None = None, progress: Progress | No
     `progress` is given the number of calls done after each frame, and may raise to cancel.
     """
     settings = settings or Settings()
+    return _find(trace, settings, progress, _measurements(trace, settings))
+
+
+def _measurements(trace: Trace, settings: Settings) -> Measurements | None:
+    return Measurements(trace, settings.frames) if settings.replay else None
+
+
+def _find(
+    trace: Trace, settings: Settings, progress: Progress | None, measurements: Measurements | None
+) -> list[Finding]:
     model = Model(trace)
     ledgers = {
         rule: Ledger(trace, rule.loop_only, settings.frames.__contains__)
         for rule in settings.rules()
-        if not rule.needs_replay
+        if measurements or not rule.needs_replay
     }
     if progress:
         model.on(FrameEnd, lambda event: progress(event.call.number + 1))
     try:
         for rule, ledger in ledgers.items():
-            rule(model, ledger, settings.profile, settings.options.get(rule.name, {}))
+            rule(model, ledger, settings.profile, settings.options.get(rule.name, {}), measurements)
         # To the end, whatever frames were chosen: later ones show what is the loop and what gets read.
         model.run()
         model.finish()
@@ -64,8 +75,10 @@ def check(trace: Trace, settings: Settings, progress: Progress | None = None) ->
     if not trace.gl_call_count:
         raise GltraceError(f"{trace.path} holds no GL call: record an app that draws with OpenGL ES")
     settings.frames.below(len(trace.all_frames), "frame")
-    findings = tuple(find(trace, settings, progress))
-    return Report(trace.path, findings, trace.call_count, len(trace.frames), _remarks(trace, settings))
+    measurements = _measurements(trace, settings)
+    findings = tuple(_find(trace, settings, progress, measurements))
+    remarks = (*_remarks(trace, settings), *(measurements.remarks if measurements else ()))
+    return Report(trace.path, findings, trace.call_count, len(trace.frames), remarks)
 
 
 def _remarks(trace: Trace, settings: Settings) -> tuple[str, ...]:
@@ -75,6 +88,7 @@ def _remarks(trace: Trace, settings: Settings) -> tuple[str, ...]:
             f"With {counted(len(trace.frames), 'frame')}, the trace is too short to tell the loop "
             f"from loading: record at least {LOOP_FRAMES + 1} for the rules on per-frame waste."
         )
-    if skipped := [rule.name for rule in rules if rule.needs_replay and rule.name in settings.select]:
-        remarks.append(f"Not checked without a replay: {', '.join(skipped)}.")
+    skipped = [rule.name for rule in rules if rule.needs_replay and rule.name in settings.select]
+    if skipped and not settings.replay:
+        remarks.append(f"Not checked without --replay: {', '.join(skipped)}.")
     return tuple(remarks)

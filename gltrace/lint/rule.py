@@ -16,6 +16,7 @@ from gltrace.lint.wording import unknown_name
 
 if TYPE_CHECKING:
     from gltrace.lint.ledger import Ledger
+    from gltrace.lint.measurements import Measurements
     from gltrace.state.events import Event
     from gltrace.state.model import Model
     from gltrace.trace.call import Call
@@ -79,8 +80,16 @@ class Rule:
         if not hasattr(cls, "family"):
             cls.family = cls.__module__.split(".")[-2:][0].replace("_", "-")
 
-    def __init__(self, model: Model, ledger: Ledger, profile: Profile, options: Mapping[str, object]) -> None:
+    def __init__(
+        self,
+        model: Model,
+        ledger: Ledger,
+        profile: Profile,
+        options: Mapping[str, object],
+        measurements: Measurements | None = None,
+    ) -> None:
         self.model = model
+        self.measurements = measurements  # None without --replay
         self.profile = profile
         self._ledger = ledger
         self._configure(options)

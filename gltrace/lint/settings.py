@@ -17,6 +17,7 @@ class Settings:
     profile: Profile = Profile.APPLE
     frames: Ranges = field(default_factory=Ranges)
     options: Mapping[str, Mapping[str, object]] = field(default_factory=dict)  # by rule
+    replay: bool = False  # execute the trace, for the rules that measure
 
     def rules(self) -> list[type[Rule]]:
         """A rule selected by its own name outlasts an ignored family."""

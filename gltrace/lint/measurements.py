@@ -1,0 +1,69 @@
+"""What a replay can tell the rules. Each part is measured when a rule first asks for it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from gltrace.lint.wording import listed
+from gltrace.ranges import Ranges
+from gltrace.text import counted
+from gltrace.trace.reader import Trace
+
+if TYPE_CHECKING:
+    from gltrace.replay.protocol import Answer, Request
+    from gltrace.replay.requests.measure import DriverErrors, FrameMeasures
+
+MAX_FRAMES = 8
+MAX_DRAWS = 2000
+
+
+class Measurements:
+    """A rule finds this in `self.measurements`, which is None without `--replay`."""
+
+    def __init__(self, trace: Trace, frames: Ranges) -> None:
+        self._trace = trace
+        self._chosen = [number for number in range(len(trace.all_frames)) if number in frames]
+        self.remarks: list[str] = []  # on what has been measured so far
+
+    @cached_property
+    def driver(self) -> DriverErrors:
+        """The error of every call that this machine's driver refuses."""
+        from gltrace.replay.requests.measure import FindErrors
+
+        found = self._ask(FindErrors())
+        self._remark_on(found.problems)
+        return found
+
+    @cached_property
+    def sample(self) -> FrameMeasures:
+        """The draws and passes of a few frames, spread over the trace."""
+        from gltrace.replay.requests.measure import MeasureFrames
+
+        found = self._ask(MeasureFrames(_spread(self._chosen), MAX_DRAWS))
+        if found.frames:
+            self.remarks.append(
+                f"Pixels were measured for {counted(len(found.draws), 'draw')} in {len(found.frames)} of "
+                f"{counted(len(self._chosen), 'frame')} ({listed([str(each) for each in found.frames])})."
+            )
+        for reason, count in found.unmeasured.items():
+            self.remarks.append(f"{counted(count, 'draw')} went unmeasured: {reason}.")
+        self._remark_on(found.problems)
+        return found
+
+    def _ask(self, request: Request[Answer]) -> Answer:
+        from gltrace.replay.client import Replayer
+
+        with Replayer(self._trace.path) as replayer:
+            return replayer.ask(request)
+
+    def _remark_on(self, problems: Sequence[str]) -> None:
+        remarks = [f"The replay may differ from the app: {problem}." for problem in problems]
+        self.remarks += [remark for remark in remarks if remark not in self.remarks]
+
+
+def _spread(frames: Sequence[int]) -> tuple[int, ...]:
+    """The middles of equal stretches, which leaves out a long trace's loading and shutdown."""
+    count = min(len(frames), MAX_FRAMES)
+    return tuple(frames[(2 * part + 1) * len(frames) // (2 * count)] for part in range(count))
