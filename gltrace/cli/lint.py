@@ -10,8 +10,9 @@ import typer
 
 from gltrace.cli._common import FramesOption, console, open_trace, progress, write_output
 from gltrace.errors import GltraceError
-from gltrace.lint.finding import Report, Severity
+from gltrace.lint.finding import Severity
 from gltrace.lint.formats import Format
+from gltrace.lint.report import Report
 from gltrace.lint.rule import Profile
 from gltrace.lint.settings import Settings
 from gltrace.ranges import Ranges
@@ -34,6 +35,7 @@ def command(
     ] = None,
     fail_on: Annotated[FailOn, typer.Option(help="Exit with 1 at this severity or above.")] = FailOn.WARNING,
     frames: FramesOption = None,
+    notes: Annotated[bool, typer.Option("--notes", help="List notes in full, not just their rules.")] = False,
     replay: Annotated[
         bool,
         typer.Option("--replay", help="Also execute the trace, to measure pixels and find every GL error."),
@@ -47,7 +49,10 @@ def command(
     """Find what a trace wastes or gets wrong, and where."""
     if output and output.exists() and any(output.samefile(path) for path in traces):
         raise GltraceError(f"the report would replace the trace {output}: give -o another name")
-    settings = Settings(_names(select), _names(ignore), profile, Ranges.parse(frames), replay=replay)
+    notes = notes or fail_on is FailOn.NOTE
+    settings = Settings(
+        _names(select), _names(ignore), profile, Ranges.parse(frames), notes=notes, replay=replay
+    )
     settings.rules()  # a mistyped name is refused before any trace is read
     raise typer.Exit(_lint(traces, settings, fail_on, form, output))
 

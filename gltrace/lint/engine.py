@@ -4,13 +4,15 @@ from collections.abc import Callable
 from traceback import walk_tb
 
 from gltrace.errors import GltraceError
-from gltrace.lint.finding import Finding, Report
+from gltrace.lint.finding import Finding
 from gltrace.lint.ledger import Ledger
 from gltrace.lint.measurements import Measurements
-from gltrace.lint.rule import Rule
+from gltrace.lint.report import Report
+from gltrace.lint.rule import Profile, Rule
 from gltrace.lint.settings import Settings
 from gltrace.lint.tally import LOOP_FRAMES
 from gltrace.state.events import FrameEnd
+from gltrace.state.figures import Figures
 from gltrace.state.model import Model
 from gltrace.text import counted
 from gltrace.trace.reader import Trace
@@ -24,7 +26,7 @@ def find(trace: Trace, settings: Settings | None = None, progress: Progress | No
     `progress` is given the number of calls done after each frame, and may raise to cancel.
     """
     settings = settings or Settings()
-    return _find(trace, settings, progress, _measurements(trace, settings))
+    return _find(Model(trace), settings, progress, _measurements(trace, settings))
 
 
 def _measurements(trace: Trace, settings: Settings) -> Measurements | None:
@@ -32,9 +34,9 @@ def _measurements(trace: Trace, settings: Settings) -> Measurements | None:
 
 
 def _find(
-    trace: Trace, settings: Settings, progress: Progress | None, measurements: Measurements | None
+    model: Model, settings: Settings, progress: Progress | None, measurements: Measurements | None
 ) -> list[Finding]:
-    model = Model(trace)
+    trace = model.trace
     ledgers = {
         rule: Ledger(trace, rule.loop_only, settings.frames.__contains__)
         for rule in settings.rules()
@@ -76,9 +78,13 @@ def check(trace: Trace, settings: Settings, progress: Progress | None = None) ->
         raise GltraceError(f"{trace.path} holds no GL call: record an app that draws with OpenGL ES")
     settings.frames.below(len(trace.all_frames), "frame")
     measurements = _measurements(trace, settings)
-    findings = tuple(_find(trace, settings, progress, measurements))
+    model = Model(trace)
+    figures = Figures(model, state_changes=False, swap_drops_depth=settings.profile is Profile.ANDROID)
+    findings = tuple(_find(model, settings, progress, measurements))
     remarks = (*_remarks(trace, settings), *(measurements.remarks if measurements else ()))
-    return Report(trace.path, findings, trace.call_count, len(trace.frames), remarks)
+    chosen = tuple(each for each in figures.frames if each.frame in settings.frames)
+    shows_notes = settings.notes or bool(settings.select)
+    return Report(trace.path, findings, trace.call_count, len(trace.frames), chosen, remarks, shows_notes)
 
 
 def _remarks(trace: Trace, settings: Settings) -> tuple[str, ...]:

@@ -2,7 +2,6 @@
 
 from dataclasses import astuple, dataclass
 from enum import StrEnum
-from pathlib import Path
 
 from gltrace.trace.descriptions import Location
 
@@ -80,14 +79,3 @@ class Finding:
     def order(self) -> tuple[int, float, int, str]:
         """Sorts the gravest first, and then the dearest over the whole trace."""
         return self.severity.rank, -self.cost.weight * self.frames, self.first_call, self.rule
-
-
-@dataclass(frozen=True, slots=True)
-class Report:
-    """The outcome for one trace."""
-
-    path: Path
-    findings: tuple[Finding, ...]  # ranked
-    calls: int
-    frames: int
-    remarks: tuple[str, ...] = ()  # what limits the verdict, such as a trace too short to tell

@@ -17,6 +17,7 @@ class Settings:
     profile: Profile = Profile.APPLE
     frames: Ranges = field(default_factory=Ranges)
     options: Mapping[str, Mapping[str, object]] = field(default_factory=dict)  # by rule
+    notes: bool = False  # list them in full, as is done anyway when rules are selected
     replay: bool = False  # execute the trace, for the rules that measure
 
     def rules(self) -> list[type[Rule]]:

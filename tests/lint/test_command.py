@@ -22,7 +22,7 @@ def rules_in(output):
 def test_text_shows_the_line_then_the_cost_and_the_fix(cli, example, monkeypatch):
     monkeypatch.chdir(EXAMPLES)
     status, output, _ = cli("lint", example("wasteful"), "--select", "buffer-update-stall")
-    head, source, carets, _, cost, fix, _, summary, _ = output.splitlines()
+    head, source, carets, _, cost, fix, _, summary, *_ = output.splitlines()
     assert status == 1
     assert head.startswith(
         f"wasteful.py:{line_of('gl.glBufferSubData', 'wasteful.py')}: warning[buffer-update"

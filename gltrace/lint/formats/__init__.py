@@ -5,7 +5,7 @@ from enum import StrEnum
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from gltrace.lint.finding import Report
+from gltrace.lint.report import Report
 
 if TYPE_CHECKING:
     from rich.console import Console

@@ -6,7 +6,8 @@ from dataclasses import asdict
 
 from rich.console import Console
 
-from gltrace.lint.finding import Finding, Report
+from gltrace.lint.finding import Finding
+from gltrace.lint.report import Report
 
 
 def _finding(finding: Finding, report: Report) -> dict[str, object]:
@@ -35,7 +36,13 @@ def write(reports: Sequence[Report], console: Console) -> None:
     document = {
         "findings": [_finding(finding, report) for report in reports for finding in report.findings],
         "traces": [
-            {"path": str(each.path), "calls": each.calls, "frames": each.frames, "remarks": each.remarks}
+            {
+                "path": str(each.path),
+                "calls": each.calls,
+                "frames": each.frames,
+                "remarks": each.remarks,
+                "totals": asdict(each.totals),
+            }
             for each in reports
         ],
     }

@@ -8,7 +8,8 @@ from pathlib import Path
 from rich.console import Console
 from rich.text import Text
 
-from gltrace.lint.finding import Finding, Report, Severity
+from gltrace.lint.finding import Finding, Severity
+from gltrace.lint.report import Report
 from gltrace.lint.wording import describe_cost, describe_occurrences, listed
 from gltrace.text import counted, printable
 from gltrace.trace.descriptions import Location
@@ -65,6 +66,12 @@ def _summary(report: Report) -> Iterator[Text]:
         (verdict, "bold") if verdict else ("no findings", "bold green"),
         f" in {counted(report.frames, 'frame')} and {counted(report.calls, 'call')}.",
     )
+    notes = Counter(finding.rule for finding in report.findings if finding.severity is Severity.NOTE)
+    if notes and not report.shows_notes:
+        rules = ", ".join(f"{rule} ×{count}" if count > 1 else rule for rule, count in notes.items())
+        yield Text.assemble((f"  {'Notes':<14}", MARGIN), f"{rules} (--notes lists them)")
+    for label, value in report.totals.rows():
+        yield Text.assemble((f"  {label:<14}", MARGIN), value)
     for remark in report.remarks:
         yield Text(printable(remark), "yellow")
 
@@ -74,7 +81,8 @@ def _lines(reports: Sequence[Report], console: Console) -> Iterator[Text]:
         if number:
             yield Text()
         for finding in report.findings:
-            yield from _finding(finding, console)
+            if report.shows_notes or finding.severity is not Severity.NOTE:
+                yield from _finding(finding, console)
         yield from _summary(report)
     findings = [finding for report in reports for finding in report.findings]
     if any(finding.location.module and not finding.location.file for finding in findings):

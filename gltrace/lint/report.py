@@ -1,0 +1,23 @@
+"""What lint has to say about one trace."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from gltrace.lint.finding import Finding
+from gltrace.lint.totals import Totals
+from gltrace.state.figures import FrameFigures
+
+
+@dataclass(frozen=True, slots=True)
+class Report:
+    path: Path
+    findings: tuple[Finding, ...]  # ranked
+    calls: int
+    frames: int
+    figures: tuple[FrameFigures, ...]  # of the chosen frames
+    remarks: tuple[str, ...] = ()  # what limits the verdict, such as a trace too short to tell
+    shows_notes: bool = False  # in full, in the formats for people
+
+    @property
+    def totals(self) -> Totals:
+        return Totals.of(self.findings, self.figures)
