@@ -1,0 +1,1 @@
+"""Rules on contexts, sharing and errors."""

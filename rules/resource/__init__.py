@@ -1,0 +1,1 @@
+"""Rules on making, filling and keeping objects."""
