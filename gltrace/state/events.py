@@ -9,9 +9,9 @@ from typing import Any
 
 from msgspec import Struct
 
-from gltrace.state.buffers import Buffer
+from gltrace.state.buffers import Buffer, Contents
 from gltrace.state.context import Context
-from gltrace.state.images import Level, Plane, Surface, Texture
+from gltrace.state.images import Attached, Framebuffer, Level, Plane, Surface, Texture
 from gltrace.state.objects import GLObject, Sync
 from gltrace.state.passes import Fate, PassAttachment, RenderPass
 from gltrace.state.programs import Program, Shader
@@ -102,6 +102,13 @@ class Blit(Event):
     render_pass: RenderPass
 
 
+class ImageAttached(Event):
+    """Sent before a framebuffer gets an image that it does not have at that point."""
+
+    framebuffer: Framebuffer
+    attached: Attached
+
+
 class UndefinedRead(Event):
     """Invalidated contents were sampled, blitted, read, presented, or (CONTINUED) tested or blended."""
 
@@ -143,6 +150,14 @@ class BufferWrite(Event):
     data: Data
     access: int  # GL_MAP_*_BIT for MAP and MAPPED
     in_flight: bool  # the buffer; ask `buffer.range_in_flight` about the range
+
+
+class ClientWrite(Event):
+    """The recorder saw client memory that the next draw reads. Sent before `memory` changes."""
+
+    memory: Contents
+    address: int
+    data: Data
 
 
 class TextureUpload(Event):

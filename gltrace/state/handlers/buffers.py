@@ -201,6 +201,7 @@ def client_memory(model: Model, event: Call) -> None:
     address, data = event.args
     context = model.contexts.get(event.context)
     if context and isinstance(data, bytes | Blob):
+        model.tell(events.ClientWrite, event, context.client_memory, address, data)
         context.client_memory.write(address, len(data), data)
 
 
