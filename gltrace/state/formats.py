@@ -16,6 +16,16 @@ class PixelFormat(NamedTuple):
     depth_bits: int = 0
     stencil_bits: int = 0
     block: tuple[int, int] = (1, 1)
+    float_bits: int = 0  # of a colour component; 0 unless it is a half or a full float
+
+    @property
+    def is_integer(self) -> bool:
+        return re.search(r"\dU?I$", self.name) is not None
+
+    @property
+    def layout(self) -> tuple[object, ...]:
+        """Equal for a sized format and its unsized twin."""
+        return self[2:]
 
     @property
     def compressed(self) -> bool:
@@ -68,6 +78,7 @@ _COMPONENT_BITS = {
     **dict.fromkeys((gl.SHORT, gl.UNSIGNED_SHORT, gl.HALF_FLOAT, gl.HALF_FLOAT_OES), 16),
     **dict.fromkeys((gl.INT, gl.UNSIGNED_INT, gl.FLOAT), 32),
 }
+_FLOAT_BITS = {gl.HALF_FLOAT: 16, gl.HALF_FLOAT_OES: 16, gl.FLOAT: 32}
 _PIXEL_BITS = {
     **dict.fromkeys((gl.UNSIGNED_SHORT_5_6_5, gl.UNSIGNED_SHORT_4_4_4_4, gl.UNSIGNED_SHORT_5_5_5_1), 16),
     **dict.fromkeys(
@@ -97,7 +108,10 @@ def pixel_format(internal_format: int, pixel_type: int = 0) -> PixelFormat:
     if parts and parts[1] in _CHANNELS:
         channels = _CHANNELS[parts[1]]
         if parts[2]:
-            return PixelFormat(internal_format, name, channels, int(parts[2]) * len(channels))
+            float_bits = int(parts[2]) if parts[3] == "F" else 0
+            return PixelFormat(
+                internal_format, name, channels, int(parts[2]) * len(channels), float_bits=float_bits
+            )
         bits = _PIXEL_BITS.get(pixel_type) or _COMPONENT_BITS.get(pixel_type, 8) * len(channels)
-        return PixelFormat(internal_format, name, channels, bits)
+        return PixelFormat(internal_format, name, channels, bits, float_bits=_FLOAT_BITS.get(pixel_type, 0))
     return known

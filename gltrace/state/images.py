@@ -38,6 +38,10 @@ class Level(NamedTuple):
     def bytes(self) -> int:
         return self.format.bytes(self.width, self.height) * self.depth * max(self.samples, 1)
 
+    @property
+    def size(self) -> str:
+        return f"{self.width}×{self.height}" + (f"×{self.depth}" if self.depth > 1 else "")
+
 
 @dataclass(slots=True, eq=False, repr=False)
 class Plane:
@@ -87,6 +91,17 @@ class Texture(Image):
     last_uploads: dict[tuple[int, int], tuple[object, object, Data]] = field(default_factory=dict)
     revision: object = field(default_factory=object)  # replaced when a level's shape or a parameter changes
 
+    @property
+    def faces(self) -> range:
+        return range(6 if self.target == gl.TEXTURE_CUBE_MAP else 1)
+
+    def halved(self, base: Level, times: int) -> Level:
+        """What the mipmap so many levels above `base` must be."""
+        depth = max(base.depth >> times, 1) if self.target == gl.TEXTURE_3D else base.depth
+        return base._replace(
+            width=max(base.width >> times, 1), height=max(base.height >> times, 1), depth=depth
+        )
+
 
 @dataclass(slots=True, eq=False, repr=False)
 class Renderbuffer(Image):
@@ -135,6 +150,13 @@ class Framebuffer(GLObject):
     read_buffer: int | None = None
     parameters: dict[int, int] = field(default_factory=dict)
     status: int | None = None  # what glCheckFramebufferStatus said, if nothing was attached since
+    checked: object = None  # its `shape` then
+
+    @property
+    def shape(self) -> tuple[tuple[int, object, Level | None], ...]:
+        """All that its completeness depends on."""
+        attached = [(point, each, each.storage) for point, each in self.attachments.items()]
+        return (*attached, *((name, value, None) for name, value in self.parameters.items()))
 
 
 class ImageUnit(NamedTuple):

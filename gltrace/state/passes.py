@@ -51,6 +51,7 @@ class PassAttachment:
     previous_frame: int = -1  # when a pass last wrote it before this one, or -1
     partial_clear: Call | None = None  # a scissored or masked clear that came before the first draw
     first_draw: Call | None = None  # the first that tested or wrote it
+    covered: bool = False  # loaded, though the first draw provably replaces every pixel
     written: bool = False  # by a clear, a draw or a blit
     drawn: bool = False  # written by a draw
     cleared_by: Call | None = None  # a whole clear that nothing has used yet
@@ -89,6 +90,8 @@ class RenderPass:
     last_draw: Call | None = None
     draw_count: int = 0
     ended: bool = False
+    was_read: bool = False  # something that it wrote was sampled, blitted, read or presented
+    has_side_effects: bool = False  # see `DrawSetup`
     # Draws that have not yet gone out in a `DrawBatch`. Empty if nobody listens for those.
     calls: list[Call] = field(default_factory=list)
     setups: list[DrawSetup] = field(default_factory=list)

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 from gltrace.api import gl
 from gltrace.state.images import Aspect, Attached, Framebuffer, Renderbuffer, Surface
-from gltrace.state.setups import Attachment, Target
+from gltrace.state.setups import Attachment, DrawSetup, Target
 
+_KEEP_ALL = (gl.KEEP,) * 3
 _ASPECTS = {gl.DEPTH_ATTACHMENT: Aspect.DEPTH, gl.STENCIL_ATTACHMENT: Aspect.STENCIL}
 
 
@@ -32,6 +33,22 @@ def read_point(framebuffer: Framebuffer) -> int:
     """The attachment that colour is read from, or 0."""
     chosen = framebuffer.read_buffer
     return gl.COLOR_ATTACHMENT0 if chosen is None or chosen == gl.BACK else chosen
+
+
+def access(setup: DrawSetup, attachment: Attachment) -> tuple[bool, bool]:
+    """Whether the draw depends on what the attachment holds, and whether it writes there."""
+    raster, aspect = setup.raster, attachment.plane.aspect
+    if aspect is Aspect.DEPTH:
+        return raster.depth_test and raster.depth_func != gl.ALWAYS, raster.depth_test and raster.depth_mask
+    if aspect is Aspect.STENCIL:
+        sides = zip(raster.stencil_masks, raster.stencil_ops, strict=True)
+        return raster.stencil_test, raster.stencil_test and any(
+            mask & 0xFF and ops != _KEEP_ALL for mask, ops in sides
+        )
+    if attachment.point not in setup.target.draw_buffers:
+        return False, False
+    writes = any(raster.color_masks[setup.target.draw_buffers.index(attachment.point)])
+    return writes and raster.blend and raster.blend_func[1] != gl.ZERO, writes
 
 
 def _describe(point: int, attached: Attached) -> Attachment | None:

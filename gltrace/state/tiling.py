@@ -114,7 +114,7 @@ def read_plane(model: Model, plane: Plane, how: Fate, call: Call) -> None:
         model.tell(events.UndefinedRead, call, plane, how, plane.invalidated_by)
     for each in _overlapping(plane):
         if each.writer:
-            each.writer.cleared_by = None
+            each.writer.cleared_by, each.writer.render_pass.was_read = None, True
             _settle(model, each.writer, how, call)
 
 
@@ -126,16 +126,36 @@ def _overlapping(plane: Plane) -> list[Plane]:
     return [plane, layered] if layered else [plane]
 
 
-def read_image(model: Model, image: Image, how: Fate, call: Call, within: RenderPass | None = None) -> None:
-    """Reads every plane, except those that the reading pass itself is attached to."""
+def read_image(
+    model: Model,
+    image: Image,
+    how: Fate,
+    call: Call,
+    within: RenderPass | None = None,
+    levels: Iterable[int] = (),
+) -> None:
+    """Reads every plane that may be meant. `levels` are those that a sampler can reach."""
     image.used = True
+    levels = set(levels) or {level for level, _ in image.levels}
     own = [each.plane for each in within.target.attachments] if within else []
-    planes = [plane for plane in image.planes.values() if plane not in own]
     # Which level, layer or aspect a shader reads is not known, so any one that is defined may be it.
-    undefined = all(plane.invalidated_by for plane in planes) and len(image.levels) == 1
-    for plane in planes:
-        if undefined or not plane.invalidated_by:
+    undefined = all(_is_invalidated(image, level) for level in levels)
+    for plane in list(image.planes.values()):
+        if plane.invalidated_by:
+            is_read = undefined and plane.level in levels and plane not in own
+        else:
+            is_read = plane.level in levels or plane not in own
+        if is_read:
             read_plane(model, plane, how, call)
+
+
+def _is_invalidated(image: Image, level: int) -> bool:
+    planes = [plane for plane in image.planes.values() if plane.level == level]
+    if not planes or not all(plane.invalidated_by for plane in planes):
+        return False
+    layers = {plane.layer for plane in planes}
+    count = sum(storage.depth for (at, _), storage in image.levels.items() if at == level)
+    return ALL_LAYERS in layers or len(layers) >= count
 
 
 def replace_contents(model: Model, planes: Iterable[Plane], fate: Fate, call: Call, defined: bool) -> None:
@@ -158,7 +178,7 @@ def begin_using(model: Model, attachment: PassAttachment, load: Load, call: Call
         if load is Load.LOADED and plane.invalidated_by:
             load = Load.INVALIDATED
         attachment.load = load
-        if load is Load.LOADED:
+        if load is Load.LOADED and not attachment.covered:
             for each in _overlapping(plane):
                 if each.writer:
                     _settle(model, each.writer, Fate.CONTINUED, call)

@@ -43,6 +43,10 @@ class MissingClear(Rule):
     - A pass that resumes what an earlier one of the same frame began.
     - An offscreen target that is built up over frames. One is taken to be, unless its pass begins with
       the same opaque, unscissored, full-viewport draw that first filled it.
+
+    None of the last three is left alone if the first draw provably replaces every pixel: an opaque quad or
+    triangle over the whole target, placed by a vertex shader that passes an attribute on, as it is or
+    through one matrix.
     """
 
     loop_only = True
@@ -90,6 +94,8 @@ class MissingClear(Rule):
         """Whether the pass loads contents that it cannot be relying on."""
         if used.load is not Load.LOADED or used.first_draw is None:
             return False
+        if used.covered:
+            return True
         owner = used.plane.owner
         if isinstance(owner, Surface) and owner.is_window:
             return not used.was_defined and not (owner.info.preserved and used.aspect is Aspect.COLOR)
@@ -124,6 +130,12 @@ def _advice(loaded: list[PassAttachment], context: ContextInfo) -> Advice:
         )
     fix = f"Call glClear({bits}) before this draw"
     invalidate = offered(context, "glInvalidateFramebuffer")
+    if all(each.covered for each in loaded):
+        either = f"{invalidate} or " if invalidate else ""
+        return Advice(
+            f"{message}, though this draw replaces every pixel",
+            f"Call {either}glClear({bits}) before this draw.",
+        )
     if invalidate and all(each.aspect is Aspect.COLOR for each in loaded):
         fix += f", or {invalidate} if the pass covers every pixel"
     return Advice(f"{message}, which was neither cleared nor invalidated", f"{fix}.")

@@ -8,11 +8,14 @@ from gltrace.api import catalog, gl
 from gltrace.state import assembly, events, geometry, tiling
 from gltrace.state.buffers import Buffer
 from gltrace.state.context import Context, ForeignChange
+from gltrace.state.coverage import covers_attachment
 from gltrace.state.dispatch import Handler, Invalid, handles, require
 from gltrace.state.images import Aspect, Texture
 from gltrace.state.objects import GLObject
 from gltrace.state.passes import Fate, Load, RenderPass
-from gltrace.state.setups import Attachment, DrawSetup
+from gltrace.state.sampling import sampled_levels
+from gltrace.state.setups import DrawSetup
+from gltrace.state.targets import access
 from gltrace.state.vertices import INDEX_BYTES
 from gltrace.trace.call import Call
 
@@ -20,7 +23,6 @@ if TYPE_CHECKING:
     from gltrace.state.model import Model
 
 MAX_BATCH = 16384
-_KEEP_ALL = (gl.KEEP,) * 3
 _LAST_MODE = gl.PATCHES
 
 
@@ -31,7 +33,8 @@ def _mark_objects(
     for each in setup.reads:
         each.used, each.use = True, use
         if isinstance(each, Texture) and each.planes:
-            tiling.read_image(model, each, Fate.SAMPLED, call, within)
+            levels = [at for one in setup.textures if one.texture is each for at in sampled_levels(one)]
+            tiling.read_image(model, each, Fate.SAMPLED, call, within, levels)
         if context.foreign_changes and (change := context.foreign_changes.get(each)):
             _check_sharing(model, call, each, change)
     for executable in setup.executables:
@@ -55,31 +58,17 @@ def _check_sharing(model: Model, call: Call, used: GLObject, change: ForeignChan
         model.tell(events.StaleUse, call, used, change.call, flushed, bool(change.rebound))
 
 
-def _access(setup: DrawSetup, attachment: Attachment) -> tuple[bool, bool]:
-    """Whether the draw depends on what the attachment holds, and whether it writes there."""
-    raster, aspect = setup.raster, attachment.plane.aspect
-    if aspect is Aspect.DEPTH:
-        return raster.depth_test and raster.depth_func != gl.ALWAYS, raster.depth_test and raster.depth_mask
-    if aspect is Aspect.STENCIL:
-        sides = zip(raster.stencil_masks, raster.stencil_ops, strict=True)
-        return raster.stencil_test, raster.stencil_test and any(
-            mask & 0xFF and ops != _KEEP_ALL for mask, ops in sides
-        )
-    if attachment.point not in setup.target.draw_buffers:
-        return False, False
-    writes = any(raster.color_masks[setup.target.draw_buffers.index(attachment.point)])
-    return writes and raster.blend and raster.blend_func[1] != gl.ZERO, writes
-
-
 def _mark_attachments(
     model: Model, context: Context, call: Call, setup: DrawSetup, render_pass: RenderPass
 ) -> None:
     for each in render_pass.attachments.values():
-        reads, writes = _access(setup, each.attachment)
+        reads, writes = access(setup, each.attachment)
         if not (reads or writes):
             continue
         if reads and each.plane.invalidated_by:
             model.tell(events.UndefinedRead, call, each.plane, Fate.CONTINUED, each.plane.invalidated_by)
+        if each.load is Load.UNUSED and each.aspect is Aspect.COLOR and not each.plane.invalidated_by:
+            each.covered = covers_attachment(context, setup, each.attachment, call)
         tiling.begin_using(model, each, Load.LOADED, call)
         each.first_draw, each.cleared_by = each.first_draw or call, None
         if writes:
@@ -90,6 +79,7 @@ def _mark_attachments(
 def _first_in_epoch(model: Model, context: Context, call: Call, setup: DrawSetup) -> None:
     render_pass = tiling.pass_for(model, context, setup.target, call)
     render_pass.first_draw = render_pass.first_draw or call
+    render_pass.has_side_effects |= setup.has_side_effects
     _mark_objects(model, context, call, setup, render_pass)
     if not setup.raster.discard:
         _mark_attachments(model, context, call, setup, render_pass)

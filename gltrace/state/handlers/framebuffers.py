@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from gltrace.api import catalog, gl
+from gltrace.state import events
 from gltrace.state.changes import (
     ATTACHMENT,
     BINDING,
@@ -94,6 +95,8 @@ def _attach(model: Model, context: Context, call: Call, attached: Attached | Non
     differing = [
         point for point in points if stale or not attached or framebuffer.attachments.get(point) != attached
     ]
+    if attached and any(framebuffer.attachments.get(point) != attached for point in points):
+        model.tell(events.ImageAttached, call, framebuffer, attached)
     for point in differing:
         if attached:
             framebuffer.attachments[point] = attached
@@ -181,4 +184,5 @@ def framebuffer_parameter(model: Model, context: Context, call: Call) -> None:
 
 @handles("glCheckFramebufferStatus")
 def check_status(model: Model, context: Context, call: Call) -> None:
-    bound_framebuffer(context, call.args[0]).status = call.result
+    framebuffer = bound_framebuffer(context, call.args[0])
+    framebuffer.status, framebuffer.checked = call.result, framebuffer.shape

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from gltrace.api import gl
 from gltrace.state import assembly, events, tiling
 from gltrace.state.context import Context
+from gltrace.state.coverage import box_covers, is_unscissored
 from gltrace.state.defaults import MAX_DRAW_BUFFERS
 from gltrace.state.dispatch import handles, require
 from gltrace.state.formats import pixel_format
@@ -40,14 +41,6 @@ _SURFACE_POINTS = {
 }
 
 
-def _covers(target: Target, x: int, y: int, width: int, height: int) -> bool:
-    return x <= 0 and y <= 0 and x + width >= target.width and y + height >= target.height
-
-
-def _is_unscissored(context: Context, target: Target) -> bool:
-    return not context.get(gl.SCISSOR_TEST) or _covers(target, *context.get("scissor"))
-
-
 def _channels(attachment: Attachment) -> str:
     owner, level = attachment.plane.owner, attachment.plane.level
     if isinstance(owner, Surface):
@@ -77,7 +70,7 @@ def _clear(model: Model, context: Context, call: Call, bits: int, colors: slice)
     if not bits or context.get(gl.RASTERIZER_DISCARD):
         return
     target = assembly.current_target(context)
-    render_pass, unscissored = tiling.pass_for(model, context, target, call), _is_unscissored(context, target)
+    render_pass, unscissored = tiling.pass_for(model, context, target, call), is_unscissored(context, target)
     whole, partial, repeated = [], [], []
     for each in _chosen(render_pass, bits, target.draw_buffers[colors]):
         mask = _write_mask(context, each.attachment)
@@ -123,7 +116,7 @@ def invalidate(model: Model, context: Context, call: Call) -> None:
         points = {_SURFACE_POINTS[name] for name in names}
     target = assembly.current_target(context, read=binding == gl.READ_FRAMEBUFFER)
     attachments = tuple(each for each in target.attachments if each.point in points)
-    whole = not box or _covers(target, *box)
+    whole = not box or box_covers(target, *box)
     for attachment in attachments if whole else ():
         writer = attachment.plane.writer
         if writer and not writer.render_pass.ended and writer.load is Load.LOADED and not writer.first_draw:
@@ -136,7 +129,7 @@ def _blit(model: Model, context: Context, call: Call, bits: int, box: tuple[int,
     source, target = assembly.current_target(context, read=True), assembly.current_target(context)
     tiling.keep_for_resolve(model, context, source)
     render_pass = tiling.pass_for(model, context, target, call, blit=True)
-    whole = _is_unscissored(context, target) and (box is None or _covers(target, *box))
+    whole = is_unscissored(context, target) and (box is None or box_covers(target, *box))
     for each in _chosen(render_pass, bits, target.draw_buffers):
         origin = source.attachment(
             read_point(source.framebuffer) if each.aspect is Aspect.COLOR else each.attachment.point

@@ -35,15 +35,6 @@ def _destination(context: Context, target: int, level: int = 0) -> tuple[Texture
     return context.texture(context.unit, target), 0
 
 
-def _faces(texture: Texture) -> range:
-    return range(6 if texture.target == gl.TEXTURE_CUBE_MAP else 1)
-
-
-def _halved(texture: Texture, base: Level, times: int) -> Level:
-    depth = max(base.depth >> times, 1) if texture.target == gl.TEXTURE_3D else base.depth
-    return base._replace(width=max(base.width >> times, 1), height=max(base.height >> times, 1), depth=depth)
-
-
 def _allocate(
     model: Model, context: Context, call: Call, image: Image, level: int, face: int, storage: Level
 ) -> None:
@@ -146,8 +137,8 @@ def texture_storage(model: Model, context: Context, call: Call) -> None:
     texture.levels.clear()
     texture.immutable_levels = levels
     for level in range(levels):
-        for face in _faces(texture):
-            _allocate(model, context, call, texture, level, face, _halved(texture, base, level))
+        for face in texture.faces:
+            _allocate(model, context, call, texture, level, face, texture.halved(base, level))
 
 
 def _make_mipmaps(model: Model, context: Context, call: Call, texture: Texture) -> None:
@@ -160,8 +151,8 @@ def _make_mipmaps(model: Model, context: Context, call: Call, texture: Texture) 
     for plane in [plane for plane in texture.planes.values() if plane.level == first]:
         tiling.read_plane(model, plane, Fate.SAMPLED, call)
     for level in range(first + 1, min(last + 1, texture.immutable_levels or MAX_LEVELS)):
-        for face in _faces(texture):
-            if texture.levels.get((level, face)) != (storage := _halved(texture, base, level - first)):
+        for face in texture.faces:
+            if texture.levels.get((level, face)) != (storage := texture.halved(base, level - first)):
                 _allocate(model, context, call, texture, level, face, storage)
         _fill(model, context, call, texture, level)
 

@@ -1,0 +1,76 @@
+from gltrace.lint import Advice, Rule, Severity, on
+from gltrace.lint.faulty_draws import FaultyDraws
+from gltrace.state.completeness import follows_all_storage
+from gltrace.state.events import Dispatch, NewSetup
+from gltrace.state.sampling import texture_fault
+from gltrace.state.setups import DrawSetup, Sampled
+
+
+class IncompleteTexture(Rule):
+    """Sampling a texture that is not complete.
+
+    ## Why
+
+    The shader gets opaque black, and GL reports no error. The usual cause is the default minification filter,
+    which needs mipmaps. Others are a missing level or cube face, levels that do not match, and linear
+    filtering of an integer, depth or float format that does not allow it.
+
+    The texture is judged at the draw, with the sampler object that is bound to its unit.
+
+    ## Bad
+
+    ```c
+    glTexImage2D(GL_TEXTURE_2D, 0, GL_RGBA, 64, 64, 0, GL_RGBA, GL_UNSIGNED_BYTE, pixels);
+    draw_sprite();
+    ```
+
+    ## Good
+
+    ```c
+    glTexImage2D(GL_TEXTURE_2D, 0, GL_RGBA, 64, 64, 0, GL_RGBA, GL_UNSIGNED_BYTE, pixels);
+    glGenerateMipmap(GL_TEXTURE_2D);
+    draw_sprite();
+    ```
+
+    ## Left alone
+
+    - Texture 0, which engines leave on the units that a material does not use.
+    - A texture that is bound but not sampled, or completed before the draw.
+    - A short chain that `GL_TEXTURE_MAX_LEVEL` or `glTexStorage*` ends.
+    - Textures whose storage comes from outside GL.
+    """
+
+    severity = Severity.ERROR
+    guide = "Use Mipmapping to Reduce Memory Bandwidth Usage"
+
+    def start(self) -> None:
+        self._faulty = FaultyDraws(self)
+        self._can_judge = follows_all_storage(self.model.trace)
+
+    @on(NewSetup)
+    def check_draw(self, event: NewSetup) -> None:
+        for sampled, advice in self._judge(event.setup):
+            self._faulty.mark(event.setup, sampled.texture, advice)
+
+    @on(Dispatch)
+    def check_dispatch(self, event: Dispatch) -> None:
+        if faults := self._judge(event.setup):
+            sampled, advice = faults[0]
+            self.report(event.call, lambda: advice, about=sampled.texture)
+
+    def _judge(self, setup: DrawSetup) -> list[tuple[Sampled, Advice]]:
+        context = self.model.context
+        if not context or context.info.desktop or not self._can_judge:
+            return []
+        # The model does not follow ES 1.1's paletted uploads, which fill several levels at once.
+        textures = [each for each in setup.textures if context.version >= 20 or each.texture.levels]
+        return [
+            (each, Advice(f"{_describe(each)} is incomplete: {fault.reason}", fault.remedy))
+            for each in textures
+            if each.texture.name and (fault := texture_fault(context, each))
+        ]
+
+
+def _describe(sampled: Sampled) -> str:
+    uniform = f" ({sampled.uniform})" if sampled.uniform else ""
+    return f"{sampled.texture} on unit {sampled.unit}{uniform}"
