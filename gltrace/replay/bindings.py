@@ -47,7 +47,7 @@ CALLBACKS: dict[str, Any] = {
     "load_blob": CFUNCTYPE(c_bool, c_uint64, c_uint32, c_void_p),
     "report": CFUNCTYPE(None, c_uint32, c_char_p),
     "report_error": CFUNCTYPE(None, c_uint32),
-    "report_readback": CFUNCTYPE(None, c_bool),
+    "report_readback": CFUNCTYPE(None, c_bool, c_void_p, c_size_t),
 }
 
 

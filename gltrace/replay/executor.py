@@ -2,9 +2,11 @@
 
 import ctypes
 from collections.abc import Callable, Collection, Mapping
+from itertools import chain
 from typing import Any, TypeAlias
 
 import numpy as np
+import xxhash
 from numpy.typing import NDArray
 
 from gltrace.errors import ReplayError, TraceError
@@ -102,10 +104,12 @@ class Executor:
             f"{function.name} {message.decode()}" if function and not function.is_event else message.decode()
         )
 
-    def _report_readback(self, same: bool) -> None:
+    def _report_readback(self, same: bool, data: int | None, size: int) -> None:
         self._results.readbacks.compared += 1
         if not same:
             self._results.readbacks.different.append(self.call)
+            read = ctypes.string_at(data, size) if data else b""
+            self._results.readbacks.checksums.append(xxhash.xxh3_64_intdigest(read))
 
     def report(self, message: str) -> None:
         self._results.problems.setdefault(message, Problem(self.call, message))
@@ -150,6 +154,43 @@ class Executor:
         if self._failure:
             raise self._failure
         return halt
+
+    def rehearse(self) -> None:
+        """Executes the next call, with the client memory that it needs, and stays before it."""
+        control = self._control
+        records = self._next_call_records()
+        place = control.chunk, control.chunk_size, control.offset, control.position
+        control.chunk = ctypes.cast(ctypes.c_char_p(records), ctypes.c_void_p)
+        control.chunk_size, control.offset = len(records), 0
+        control.stop, control.skip_count = control.position + 1, 0
+        try:
+            self._library.executor_run(self._handle)
+        finally:
+            control.chunk, control.chunk_size, control.offset, control.position = place
+        if self._failure:
+            raise self._failure
+
+    def _next_call_records(self) -> bytes:
+        chunk, at, records = self._chunk, self._control.offset, b""
+        ahead: list[tuple[bytes, int]] = []
+        while True:
+            if at >= len(chunk):
+                if not (following := next(self._chunks, None)):
+                    break
+                ahead.append(following)
+                chunk, at = following[0], 0
+            size, function = HEADER.unpack_from(chunk, at)[:2] if at + HEADER.size <= len(chunk) else (0, 0)
+            if size < HEADER.size or function >= MAX_FUNCTIONS:
+                raise TraceError(f"the trace is damaged at call {self.position}: record it again")
+            flags = self._routes[function].flags
+            if flags & (Routing.CALL | Routing.PRECEDES) and not flags & Routing.HANDED_BACK:
+                records += chunk[at : at + size]
+            at += size
+            if flags & Routing.CALL:
+                break
+        if ahead:
+            self._chunks = chain(ahead, self._chunks)
+        return records
 
     def _load_chunk(self) -> bool:
         if not (following := next(self._chunks, None)):

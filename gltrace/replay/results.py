@@ -18,6 +18,7 @@ class Readbacks:
 
     compared: int = 0
     different: list[int] = field(default_factory=list)  # call numbers
+    checksums: list[int] = field(default_factory=list)  # of what the replay read at each of those
 
 
 @dataclass

@@ -7,7 +7,7 @@ import msgspec
 from gltrace.replay.session import Session
 from gltrace.trace.call import as_bytes, as_numbers
 from gltrace.trace.reader import Trace
-from gltrace.trace.writer import TraceWriter
+from gltrace.trace.rewrite import new_record, rewrite
 
 
 def replayed(path, skip=None):
@@ -21,17 +21,18 @@ def replayed(path, skip=None):
 def rewritten(path, edit):
     """`edit(name, values)` may change a record's values, and return another name, or False to drop it."""
     output = path.with_stem(path.stem + "-rewritten")
-    with Trace(path) as trace, output.open("wb") as file:
-        writer = TraceWriter(file, trace.origin)
+
+    def records(trace):
         for record in trace.records():
             values = dict(zip(record.function.positions, record.args, strict=True))
             if record.function.signature.result:
                 values["result"] = record.result
             if (name := edit(record.name, values)) is not False:
-                writer.add(
-                    name or record.name, [*values.values()], record.thread, record.context, record.site
-                )
-        writer.close(writer.finish())
+                result = values.pop("result") if record.function.signature.result else None
+                yield new_record(name or record.name, *values.values(), beside=record, result=result)
+
+    with Trace(path) as trace:
+        rewrite(trace, output, records(trace))
     return output
 
 

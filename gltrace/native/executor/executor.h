@@ -69,7 +69,7 @@ struct control {
     bool (*load_blob)(uint64_t position, uint32_t size, void *into);
     void (*report)(uint32_t function, const char *message);
     void (*report_error)(GLenum error);
-    void (*report_readback)(bool same);
+    void (*report_readback)(bool same, const void *data, size_t size);
 
     const uint8_t *chunk, *skip;
     uint64_t chunk_size, offset, skip_first, skip_count;

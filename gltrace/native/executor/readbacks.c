@@ -21,7 +21,7 @@ void check_mapping(struct executor *executor, GLuint recorded, uint64_t offset, 
     GLuint buffer = known_name(executor, executor->current, KIND_BUFFER, recorded);
     const uint8_t *memory = mapped_range(executor, buffer, offset, item->size, GL_MAP_READ_BIT);
     const void *expected = item_data(executor, item);
-    if (expected) executor->control.report_readback(memory && !memcmp(memory, expected, item->size));
+    if (expected) executor->control.report_readback(memory && !memcmp(memory, expected, item->size), memory, item->size);
 }
 
 struct pixel_read {
@@ -42,13 +42,13 @@ static void check_pixels(struct executor *executor, struct pixel_read read) {
     if (!expected || !actual) return;
     memcpy(actual, expected, layout.total);
     context->gl.ReadPixels(read.x, read.y, read.width, read.height, read.format, read.type, actual);
-    if (memcmp(actual, expected, layout.total)) return executor->control.report_readback(false);
+    if (memcmp(actual, expected, layout.total)) return executor->control.report_readback(false, actual, layout.total);
 
     /* A read that writes nothing must not pass for a match. */
     for (int64_t i = 0; i < layout.total; i++) actual[i] = ~expected[i];
     context->gl.ReadPixels(read.x, read.y, read.width, read.height, read.format, read.type, actual);
     for (int64_t i = layout.start; i < layout.total; i++)
-        if (actual[i] == expected[i]) return executor->control.report_readback(true);
+        if (actual[i] == expected[i]) return executor->control.report_readback(true, expected, layout.total);
     report(executor, "read nothing in replay, so it was not compared");
 }
 

@@ -1,0 +1,86 @@
+"""Plans the edits, writes the new trace, and keeps it only if the proof holds."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from gltrace.errors import GltraceError
+from gltrace.optimize import proof
+from gltrace.optimize.drops import Drops, Reason
+from gltrace.optimize.invalidates import MissingInvalidates, Traffic
+from gltrace.replay.protocol import Progress
+from gltrace.state.model import Model
+from gltrace.trace.reader import Trace
+from gltrace.trace.rewrite import drafting, edited, write_draft
+
+
+class ProofFailed(Exception):
+    def __init__(self, differences: list[proof.Difference], is_repeatable: bool) -> None:
+        super().__init__(str(differences[0]))
+        self.differences = differences
+        self.is_repeatable = is_repeatable  # two replays of the original agree
+
+
+@dataclass(frozen=True)
+class Savings:
+    """Pairs are of the old trace and the new."""
+
+    dropped: dict[Reason, int]
+    invalidates_after: int
+    invalidates_before: int
+    invalidates_withdrawn: int  # before passes, as garbage showed through
+    invalidates_impossible: int
+    calls: tuple[int, int]
+    tile_bytes: tuple[int, int]
+    seconds: tuple[float, float]
+    frames: int
+    pictures_compared: int
+    reads_compared: int
+    problems: tuple[str, ...]
+
+
+def optimize(trace: Trace, output: Path, progress: Progress | None = None) -> Savings:
+    """Raises ProofFailed, leaving `output` as it was, if the new trace shows or reads anything else."""
+    with drafting(trace, output) as draft:
+        expected = proof.fingerprint(trace.path, progress)
+        pictures = sum(frame.picture is not None for frame in expected.frames)
+        reads = sum(frame.reads for frame in expected.frames)
+        if not pictures and not reads:
+            raise GltraceError(
+                f"{trace.path} shows no picture and reads nothing back, so no change could be checked: "
+                "record an app that draws, with --frame-end if it never swaps"
+            )
+        drops = Drops(trace)
+        drops.find_all()
+        model = Model(trace)
+        missing, old_traffic = MissingInvalidates(model), Traffic(model)
+        model.run()
+        model.finish()
+
+        after, hoped_for = missing.after_passes, missing.before_passes
+        for before in (hoped_for, {}) if hoped_for else ({},):
+            write_draft(trace, draft, edited(trace.records(), drops.includes, before, after))
+            differences = proof.differences(expected, proof.fingerprint(draft, progress))
+            if not differences:
+                break
+        else:
+            raise ProofFailed(differences, not proof.differences(expected, proof.fingerprint(trace.path)))
+
+        with Trace(draft) as result:
+            model = Model(result)
+            new_traffic = Traffic(model)
+            model.run()
+            model.finish()
+        return Savings(
+            dropped=drops.counts,
+            invalidates_after=len(after),
+            invalidates_before=len(before),
+            invalidates_withdrawn=len(hoped_for) - len(before),
+            invalidates_impossible=missing.impossible,
+            calls=(trace.call_count, result.call_count),
+            tile_bytes=(old_traffic.bytes, new_traffic.bytes),
+            seconds=proof.replay_times(trace.path, draft, progress),
+            frames=len(trace.frames),
+            pictures_compared=pictures,
+            reads_compared=reads,
+            problems=expected.problems,
+        )

@@ -1,0 +1,95 @@
+"""Writes a new trace from an old one, a record at a time.
+
+rewrite(trace, output, edited(trace.records(), dropped=lambda call: call.name == "glFlush"))
+
+Any iterable of records will do. Change one with `dataclasses.replace`, and make one with `new_record`.
+Numbers and frames are worked out afresh from the order of the records.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import msgspec
+
+from gltrace.api import catalog
+from gltrace.errors import GltraceError, TraceError
+from gltrace.files import replacing
+from gltrace.trace.call import Call, FunctionKind
+from gltrace.trace.reader import Trace
+from gltrace.trace.writer import TraceWriter
+
+Insertions = Mapping[int, Sequence[Call]]  # by the number of a call of the old trace
+
+
+@cache
+def _function(name: str) -> FunctionKind:
+    known = catalog.functions()[name]
+    return FunctionKind(known.id, known.signature)
+
+
+def new_record(name: str, *args: Any, beside: Call, result: Any = None) -> Call:
+    """A call or an event with the thread, context and site of another."""
+    return Call(
+        beside.number, beside.frame, _function(name), args, result, beside.thread, beside.context, beside.site
+    )
+
+
+def edited(
+    records: Iterable[Call],
+    dropped: Callable[[Call], object] = lambda _: False,
+    before: Insertions | None = None,
+    after: Insertions | None = None,
+) -> Iterator[Call]:
+    """Edits calls and keeps every event. What is inserted is in the frame of the call that it adjoins."""
+    before, after = before or {}, after or {}
+    for record in records:
+        if record.function.is_event:
+            yield record
+            continue
+        if record.number in before:
+            yield from before[record.number]
+        if not dropped(record):
+            yield record
+        if record.number in after:
+            yield from after[record.number]
+
+
+@contextmanager
+def drafting(source: Trace, output: Path) -> Iterator[Path]:
+    """Gives a path to write and to check, which becomes `output` unless the block raises."""
+    with replacing(output) as draft:
+        if output.exists() and output.samefile(source.path):
+            raise GltraceError(f"{output} is the trace being read: choose another name for the new one")
+        if draft == output:
+            raise GltraceError(f"{output} is not a regular file: name a file for the new trace")
+        draft.touch()  # to fail now, and not after the work
+        yield draft
+
+
+def write_draft(source: Trace, draft: Path, records: Iterable[Call]) -> None:
+    """The new trace has the origin, source lines and ending of `source`."""
+    origin = source.origin
+    if source.cut_short:
+        note = "it was made from a trace that was cut short"
+        origin = msgspec.structs.replace(origin, notes=(*origin.notes, note))
+    with draft.open("wb") as file:
+        writer = TraceWriter(file, origin)
+        for record in records:
+            if not record.function.known:
+                raise TraceError(
+                    f"{source.path} uses {record.name}, which this release cannot write: upgrade gltrace"
+                )
+            writer.add_call(record)
+        index = writer.finish()
+        index.sites |= source.index.sites  # only the index has the lines of native code
+        index.ending = source.index.ending
+        writer.close(index)
+
+
+def rewrite(source: Trace, output: Path, records: Iterable[Call]) -> None:
+    """`output` appears whole or not at all, and is never the source itself."""
+    with drafting(source, output) as draft:
+        write_draft(source, draft, records)
