@@ -117,3 +117,9 @@ class DrawSetup:
     reads: tuple[GLObject, ...] = ()
     epoch: int = -1
     tracks_ranges: bool = False
+
+    @property
+    def writes_color(self) -> bool:
+        masks = zip(self.target.draw_buffers, self.raster.color_masks, strict=False)
+        reaches = any(any(mask) and self.target.attachment(point) for point, mask in masks)
+        return reaches and not self.raster.discard

@@ -1,0 +1,55 @@
+"""Takes comments and disabled branches out of a shader's source, and expands its macros."""
+
+import io
+import re
+from functools import lru_cache
+from typing import Any
+
+MAX_EXPANDED_TOKENS = 2_000_000
+_COMMENT = re.compile(r"//[^\n]*|/\*.*?(?:\*/|\Z)", re.DOTALL)
+# Dropping the other directives also keeps an #include in a trace from opening a file.
+_OTHER_DIRECTIVE = re.compile(r"^[^\S\n]*#(?![ \t]*(?:if|ifn?def|elif|else|endif|define|undef)\b).*", re.M)
+
+
+@lru_cache(maxsize=64)
+def preprocessed(source: str, extensions: frozenset[str]) -> str:
+    """Empty where the source cannot be understood, so that nothing is concluded from it."""
+    code = _COMMENT.sub(" ", re.sub(r"\r\n?", "\n", source).replace("\\\n", ""))
+    version = re.search(r"#\s*version\s+(\d+)", code)
+    code = _OTHER_DIRECTIVE.sub("", code)
+    if "#" not in code:
+        return code
+    flags = ("GL_ES", "GL_FRAGMENT_PRECISION_HIGH", *extensions.intersection(re.findall(r"GL_\w+", code)))
+    macros = [f"__VERSION__ {version[1] if version else 100}", *(f"{flag} 1" for flag in flags)]
+    try:
+        return _expand(code, macros)
+    except Exception:  # noqa: BLE001 (pcpp has no error type of its own)
+        return ""
+
+
+def _expand(code: str, macros: list[str]) -> str:
+    from pcpp import Preprocessor
+
+    class Bounded(Preprocessor):  # type: ignore[misc]
+        tokens_left = MAX_EXPANDED_TOKENS
+
+        def expand_macros(self, tokens: list[Any], *rest: Any, **named: Any) -> Any:
+            expanded = super().expand_macros(tokens, *rest, **named)
+            self.tokens_left -= len(expanded)
+            if self.tokens_left < 0:
+                raise OverflowError
+            return expanded
+
+        def include(self, *arguments: Any) -> None:
+            raise ValueError
+
+        def on_error(self, file: str, line: int, message: str) -> None:
+            raise ValueError(message)
+
+    preprocessor, output = Bounded(), io.StringIO()
+    preprocessor.line_directive = None
+    for macro in macros:
+        preprocessor.define(macro)
+    preprocessor.parse(code)
+    preprocessor.write(output)
+    return output.getvalue()

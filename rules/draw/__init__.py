@@ -1,0 +1,1 @@
+"""Rules on what is drawn, in what order and how often."""

@@ -1,0 +1,1 @@
+"""What shaders do, and whether they build."""
