@@ -1,10 +1,12 @@
 """Finds the calls that a trace can do without."""
 
-from collections.abc import Callable, Hashable, Iterator
+from array import array
+from collections.abc import Hashable, Iterator
 from enum import IntEnum
 
 from gltrace.api import gl
-from gltrace.state.events import Redundant
+from gltrace.state.dead import DeadCalls
+from gltrace.state.events import Event, Redundant
 from gltrace.state.model import Model
 from gltrace.trace.call import Call, FunctionKind
 from gltrace.trace.reader import Trace
@@ -44,16 +46,16 @@ class Drops:
         return self._reasons[call.number] != 0
 
     def find_all(self) -> None:
-        """Redundant and dead calls take turns: of two equal sets, each is the reason that the other may go."""
+        """Redundant and dead calls take turns, as dropping either kind can expose more of the other."""
         for call in self._needless_queries():
-            self._drop(call, Reason.QUERY)
-        self._round(self._watch_redundant)
-        while self._round(self._watch_dead) and self._round(self._watch_redundant):
-            pass
+            self._drop(call.number, Reason.QUERY)
+        self._round(Reason.REDUNDANT)
+        while self._round(Reason.DEAD):
+            self._round(Reason.REDUNDANT)
 
-    def _drop(self, call: Call, reason: Reason) -> None:
-        if call.number not in self._pinned:
-            self._reasons[call.number] = reason
+    def _drop(self, number: int, reason: Reason) -> None:
+        if number not in self._pinned:
+            self._reasons[number] = reason
 
     def _needless_queries(self) -> Iterator[Call]:
         """Those after the first frame whose answer the app has had before."""
@@ -71,17 +73,25 @@ class Drops:
             elif call.frame:
                 yield call
 
-    def _round(self, watch: Callable[[Model], None]) -> bool:
-        """Runs the model over the calls that are left. Returns whether any more could go."""
-        left = self._reasons.count(0)
+    def _round(self, reason: Reason) -> int:
+        """Runs the model over the calls that are left, and returns how many more could go."""
+        left, old_numbers = self._reasons.count(0), array("Q")
+
+        def renumbered() -> Iterator[Call]:
+            # The model must see no gaps, just as in the new trace.
+            for record in edited(self._trace.records(), self.includes):
+                old_number, record.number = record.number, len(old_numbers)
+                if not record.function.is_event:
+                    old_numbers.append(old_number)
+                yield record
+
+        def found(event: Event, *_: object) -> None:
+            self._drop(old_numbers[event.call.number], reason)
+
         model = Model(self._trace)
-        watch(model)
-        model.feed(edited(self._trace.records(), self.includes))
-        model.finish()
-        return self._reasons.count(0) < left
-
-    def _watch_redundant(self, model: Model) -> None:
-        model.on(Redundant, lambda event: self._drop(event.call, Reason.REDUNDANT))
-
-    def _watch_dead(self, model: Model) -> None:
-        pass
+        if reason is Reason.DEAD:
+            DeadCalls(model, found)
+        else:
+            model.on(Redundant, found)
+        model.feed(renumbered())
+        return left - self._reasons.count(0)
