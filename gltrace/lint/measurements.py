@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -13,7 +13,10 @@ from gltrace.trace.reader import Trace
 
 if TYPE_CHECKING:
     from gltrace.replay.protocol import Answer, Request
-    from gltrace.replay.requests.measure import DriverErrors, FrameMeasures
+    from gltrace.replay.requests.measure import DrawMeasure, DriverErrors, FrameMeasures
+    from gltrace.state.events import DrawBatch
+    from gltrace.state.setups import DrawSetup
+    from gltrace.trace.call import Call
 
 MAX_FRAMES = 8
 MAX_DRAWS = 2000
@@ -51,6 +54,13 @@ class Measurements:
             self.remarks.append(f"{counted(count, 'draw')} went unmeasured: {reason}.")
         self._remark_on(found.problems)
         return found
+
+    def draws_of(self, batch: DrawBatch) -> Iterator[tuple[Call, DrawSetup, DrawMeasure]]:
+        """Those that were measured."""
+        if batch.render_pass.frame in self.sample.frames:
+            for call, setup in zip(batch.calls, batch.setups, strict=True):
+                if measure := self.sample.draws.get(call.number):
+                    yield call, setup, measure
 
     def _ask(self, request: Request[Answer]) -> Answer:
         from gltrace.replay.client import Replayer

@@ -62,6 +62,14 @@ class Player:
         """Says that GL no longer holds what the app's calls put there, so the next seek starts afresh."""
         self._is_spoiled = True
 
+    def rehearse(self) -> None:
+        """Executes the next call without moving on. `gltrace.replay.redraw` makes that harmless."""
+        self._status.executing = True
+        try:
+            self.session.rehearse()
+        finally:
+            self._status.executing = False
+
     def seek_after(self, call: int) -> None:
         if not 0 <= call < self.trace.call_count:
             self.trace.call(call)  # says which calls there are

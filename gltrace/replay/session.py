@@ -117,6 +117,10 @@ class Session:
             record = self._executor.handed_back()
             self._handlers[record.name](record)
 
+    def rehearse(self) -> None:
+        """Executes the next call without moving on, so it will be executed again."""
+        self._executor.rehearse()
+
     def make_current(self, context: int) -> bool:
         """With the surfaces that the app last gave it. False if there is no such context now."""
         return self._executor.switch(context)

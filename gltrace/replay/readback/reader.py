@@ -1,6 +1,7 @@
 """Pictures of the current context's framebuffer, and of surfaces."""
 
 from collections.abc import Hashable
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import Any
 
@@ -29,6 +30,10 @@ class Reader:
 
     def close(self) -> None:
         self._side.close()
+
+    def beside(self, share_group: Hashable) -> AbstractContextManager[None]:
+        """Inside, a context of our own is current, which shares the app's objects."""
+        return self._side.current(share_group, driver.eglGetCurrentSurface(driver.EGL_DRAW))
 
     def framebuffer(self, share_group: Hashable, attachment: str | None, reading: bool = False) -> Reading:
         """Of the draw framebuffer, or the read one. With no `attachment`, the colour that it is used for."""

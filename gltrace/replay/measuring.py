@@ -1,0 +1,106 @@
+"""Measures what the draws and passes of some frames do to pixels."""
+
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from itertools import groupby, islice
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gltrace.api import gl
+from gltrace.replay.player import Player
+from gltrace.replay.readback.attachments import Unreadable
+from gltrace.replay.redraw.pending import PendingDraw, pending_draws
+from gltrace.replay.requests.measure import DrawMeasure, FrameMeasures, PassMeasure
+from gltrace.state.model import Model
+from gltrace.state.setups import DrawSetup
+from gltrace.state.writes import colours_written, writes_depth, writes_stencil
+
+
+def measure_frames(player: Player, frames: Sequence[int], max_draws: int) -> FrameMeasures:
+    """A few whole frames say more than the beginnings of many, so frames are dropped to fit `max_draws`."""
+    chosen = [frame for number in sorted(frames) if (frame := player.trace.all_frames[number]).draws]
+    while len(chosen) > 1 and sum(frame.draws for frame in chosen) > max_draws:
+        chosen = chosen[1::2]
+    found, model = FrameMeasures(), Model(player.trace)
+    for frame in chosen:
+        found.frames.append(frame.number)
+        draws = islice(pending_draws(player, model, frame.start, frame.stop), max_draws)
+        for _, of_pass in groupby(draws, lambda draw: draw.render_pass):
+            _measure_pass(of_pass, found)
+        if frame.draws > max_draws:
+            found.unmeasured[f"only a frame's first {max_draws:,} are measured"] = frame.draws - max_draws
+    found.problems = player.problems
+    return found
+
+
+class _Layers:
+    def __init__(self, shape: tuple[int, ...]) -> None:
+        self._blended = np.zeros(shape, np.uint32)
+        self._opaque = np.zeros(shape, np.uint32)
+        self._depth_tested = np.zeros(shape, np.bool_)
+
+    def add(self, setup: DrawSetup, counts: NDArray[np.uint8]) -> None:
+        raster = setup.raster
+        if raster.blend:
+            self._blended += counts
+        elif (
+            raster.depth_test
+            and raster.depth_func != gl.ALWAYS
+            and setup.target.attachment(gl.DEPTH_ATTACHMENT)
+        ):
+            self._depth_tested |= counts > 0
+        else:
+            self._opaque += counts
+
+    def measure(self) -> PassMeasure:
+        total = self._blended + self._opaque + self._depth_tested
+        return PassMeasure(float(total.mean()), float(self._blended.mean()), int(total.max()))
+
+
+def _measure_pass(draws: Iterable[PendingDraw], found: FrameMeasures) -> None:
+    layers = first = None
+    for draw in draws:
+        try:
+            counts = draw.fragments()
+        except Unreadable as reason:
+            found.unmeasured[str(reason)] = found.unmeasured.get(str(reason), 0) + 1
+            continue
+        shaded = _less_rejected(draw, counts)
+        measure = found.draws[draw.call.number] = _execute(draw, counts)
+        if measure.passed is not False and colours_written(draw.setup):
+            layers, first = layers or _Layers(counts.shape), draw.render_pass.first_draw
+            layers.add(draw.setup, shaded)
+    if layers and first:
+        found.passes[first.number] = layers.measure()
+
+
+def _less_rejected(draw: PendingDraw, counts: NDArray[np.uint8]) -> NDArray[np.uint8]:
+    """Without the pixels where the tests reject every fragment, for draws whose every layer counts."""
+    raster = draw.setup.raster
+    if (raster.blend and raster.depth_test) or (
+        raster.stencil_test and (raster.blend or not raster.depth_test)
+    ):
+        with suppress(Unreadable):
+            return counts * draw.survivors()
+    return counts
+
+
+def _execute(draw: PendingDraw, counts: NDArray[np.uint8]) -> DrawMeasure:
+    writes_more = writes_depth(draw.setup) or writes_stencil(draw.setup)
+    before = None if writes_more else _colours(draw)
+    passed = changed = draw.execute()
+    if writes_stencil(draw.setup) and counts.any():
+        changed = True
+    elif passed is not False and not writes_more:
+        after = _colours(draw)
+        changed = None if before is None or after is None else before != after
+    return DrawMeasure(int(counts.sum()), int(np.count_nonzero(counts)), passed, changed)
+
+
+def _colours(draw: PendingDraw) -> list[bytes] | None:
+    try:
+        names = [f"color{point - gl.COLOR_ATTACHMENT0}" for point in colours_written(draw.setup)]
+        return [draw.picture(name).values.tobytes() for name in names]
+    except Unreadable:
+        return None

@@ -1,0 +1,114 @@
+"""Changes to the app's context that are undone afterwards. Each call here is valid wherever it is made."""
+
+import ctypes
+from collections.abc import Callable
+from contextlib import ExitStack
+from ctypes import c_int, c_uint, c_void_p
+from typing import Any
+
+from gltrace.api import gl
+from gltrace.replay.readback import driver
+from gltrace.replay.readback.attachments import Abilities
+
+_STENCIL = ("FUNC", "REF", "VALUE_MASK", "FAIL", "PASS_DEPTH_FAIL", "PASS_DEPTH_PASS", "WRITEMASK")
+_BLEND_FACTORS = (gl.BLEND_SRC_RGB, gl.BLEND_DST_RGB, gl.BLEND_SRC_ALPHA, gl.BLEND_DST_ALPHA)
+
+
+def _get(name: int) -> int:
+    return driver.integer(driver.glGetIntegerv, name)
+
+
+def _switch(capability: int, on: bool) -> None:
+    (driver.glEnable if on else driver.glDisable)(capability)
+
+
+class Overrides(ExitStack):
+    def __init__(self, can: Abilities) -> None:
+        super().__init__()
+        self._can = can
+
+    def _function(self, name: str, *parameters: Any) -> Any:
+        """One that ES 1.1 has only from an OES extension."""
+        return driver.by_address(name + ("OES" if self._can.version < 20 else ""), *parameters)
+
+    def enable(self, capability: int, on: bool = True) -> None:
+        self.callback(_switch, capability, bool(driver.glIsEnabled(capability)))
+        _switch(capability, on)
+
+    def pause_feedback(self) -> None:
+        if self._can.version < 30:
+            return
+        if _get(gl.TRANSFORM_FEEDBACK_ACTIVE) and not _get(gl.TRANSFORM_FEEDBACK_PAUSED):
+            driver.glPauseTransformFeedback()
+            self.callback(driver.glResumeTransformFeedback)
+
+    def draw_into(self, textures: dict[int, int]) -> bool:
+        """`textures` is by attachment point. False if the driver cannot draw into them."""
+        is_split = self._can.since_es3("NV_framebuffer_blit", "ANGLE_framebuffer_blit")
+        target = gl.DRAW_FRAMEBUFFER if is_split else gl.FRAMEBUFFER
+        bind = self._function("glBindFramebuffer", c_uint, c_uint)
+        name = driver.generate(self._function("glGenFramebuffers", c_int, c_void_p))
+        self.callback(driver.delete, self._function("glDeleteFramebuffers", c_int, c_void_p), name)
+        self.callback(bind, target, _get(gl.FRAMEBUFFER_BINDING))
+        bind(target, name)
+        attach = self._function("glFramebufferTexture2D", c_uint, c_uint, c_uint, c_uint, c_int)
+        for point, texture in textures.items():
+            attach(target, point, gl.TEXTURE_2D, texture, 0)
+        status = ctypes.cast(self._function("glCheckFramebufferStatus"), ctypes.CFUNCTYPE(c_uint, c_uint))
+        return bool(status(target) == gl.FRAMEBUFFER_COMPLETE)
+
+    def count_in_stencil(self) -> None:
+        """Every fragment fails the test and adds one, so a running occlusion query sees none of them."""
+        self.enable(gl.STENCIL_TEST)
+        faces = {0: ""} if self._can.version < 20 else {gl.FRONT: "", gl.BACK: "BACK_"}
+        for face, prefix in faces.items():
+            self.callback(_set_stencil, face, *(_get(getattr(gl, f"STENCIL_{prefix}{n}")) for n in _STENCIL))
+            _set_stencil(face, gl.NEVER, 0, 0xFF, gl.INCR, gl.KEEP, gl.KEEP, 0xFF)
+
+    def paint_black(self) -> None:
+        """Whatever the shader gives, each fragment that passes the tests leaves zero in draw buffer 0."""
+        if self._can.version < 20:
+            self._paint_black_in_es1()
+            return
+        # Where draw buffers have their own state, the plain calls would overwrite that of the others.
+        suffix = "i" if self._can.version >= 32 else None
+        for vendor in ("OES", "EXT"):
+            suffix = suffix or (f"i{vendor}" if self._can.offers(f"{vendor}_draw_buffers_indexed") else None)
+
+        def call(name: str, *values: int) -> None:
+            arguments = values if not suffix else (*values, 0) if name.endswith("able") else (0, *values)
+            driver.by_address(name + (suffix or ""), *[c_uint] * len(arguments))(*arguments)
+
+        self.callback(call, "glEnable" if driver.glIsEnabled(gl.BLEND) else "glDisable", gl.BLEND)
+        call("glEnable", gl.BLEND)
+        equations = _get(gl.BLEND_EQUATION_RGB), _get(gl.BLEND_EQUATION_ALPHA)
+        if equations[0] == equations[1]:  # the only way to set an advanced one
+            self.callback(call, "glBlendEquation", equations[0])
+        else:
+            self.callback(call, "glBlendEquationSeparate", *equations)
+        call("glBlendEquation", gl.FUNC_ADD)
+        self.callback(call, "glBlendFuncSeparate", *map(_get, _BLEND_FACTORS))
+        call("glBlendFunc", gl.ZERO, gl.ZERO)
+        self._unmask(lambda *mask: call("glColorMask", *mask))
+
+    def _paint_black_in_es1(self) -> None:
+        self.enable(gl.COLOR_LOGIC_OP)
+        logic_op = driver.by_address("glLogicOp", c_uint)
+        self.callback(logic_op, _get(gl.LOGIC_OP_MODE))
+        logic_op(gl.CLEAR)
+        self._unmask(driver.glColorMask)
+
+    def _unmask(self, set_mask: Callable[..., object]) -> None:
+        mask = (c_int * 4)()
+        driver.glGetIntegerv(gl.COLOR_WRITEMASK, mask)
+        self.callback(set_mask, *mask)
+        set_mask(1, 1, 1, 1)
+
+
+def _set_stencil(face: int, *values: int) -> None:
+    """`values` are as in `_STENCIL`. ES 1.1 has no faces, which is face 0 here."""
+    for name, arguments in (("Func", values[:3]), ("Op", values[3:6]), ("Mask", values[6:])):
+        if face:
+            getattr(driver, f"glStencil{name}Separate")(face, *arguments)
+        else:
+            getattr(driver, f"glStencil{name}")(*arguments)

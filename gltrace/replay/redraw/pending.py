@@ -1,0 +1,161 @@
+"""A draw that is about to be executed, and what can be learnt by trying it out."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from ctypes import c_uint
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gltrace.api import gl
+from gltrace.replay.picture import Picture
+from gltrace.replay.player import Player
+from gltrace.replay.readback import driver
+from gltrace.replay.readback.attachments import Abilities, Unreadable
+from gltrace.replay.redraw.overrides import Overrides
+from gltrace.replay.redraw.scratch import Scratch
+from gltrace.state.context import Context
+from gltrace.state.events import Draw
+from gltrace.state.model import Model
+
+_OCCLUSION = frozenset((gl.ANY_SAMPLES_PASSED, gl.ANY_SAMPLES_PASSED_CONSERVATIVE))
+
+
+class PendingDraw:
+    """Good until the player or the model moves on. What cannot be done harmlessly raises Unreadable.
+
+    Arrays have the size of the target, top row first, with one sample at the centre of each pixel.
+    """
+
+    def __init__(self, player: Player, context: Context, event: Draw) -> None:
+        self.call, self.setup, self.render_pass = event.call, event.setup, event.render_pass
+        self._player, self._context = player, context
+
+    def fragments(self, without: Iterable[int] = ()) -> NDArray[np.uint8]:
+        """How many fragments reach each pixel's depth and stencil tests, up to 255.
+
+        `without` names capabilities to switch off, such as GL_CULL_FACE or GL_SCISSOR_TEST.
+        """
+        with self.scratch() as scratch:
+            scratch.add_counters()
+            with self.redirected(scratch, without) as overrides:
+                overrides.count_in_stencil()
+                self._player.rehearse()
+            return scratch.counters()
+
+    def survivors(self, without: Iterable[int] = ()) -> NDArray[np.bool_]:
+        """Where a fragment passes every test, against a copy of the real depth and stencil.
+
+        To learn which test rejects a pixel, name GL_DEPTH_TEST or GL_STENCIL_TEST in `without`.
+        """
+        if _OCCLUSION & self._context.queries.keys():
+            raise Unreadable("an occlusion query would count it twice")
+        raster, target = self.setup.raster, self.setup.target
+        with self.scratch() as scratch:
+            has_depth = raster.depth_test and target.attachment(gl.DEPTH_ATTACHMENT)
+            has_stencil = raster.stencil_test and target.attachment(gl.STENCIL_ATTACHMENT)
+            scratch.add_white()
+            scratch.add_copy(
+                self.picture("depth") if has_depth else None, self.picture("stencil") if has_stencil else None
+            )
+            with self.redirected(scratch, without) as overrides:
+                overrides.paint_black()
+                # As in the real target, a test with no buffer passes.
+                if not has_depth:
+                    overrides.enable(gl.DEPTH_TEST, False)
+                if not has_stencil:
+                    overrides.enable(gl.STENCIL_TEST, False)
+                self._player.rehearse()
+            return scratch.painted()
+
+    def execute(self) -> bool | None:
+        """Makes the real draw. Whether any sample passed, if there is a query free to tell."""
+        can = self._arrive()
+        if can.version < 30 or _OCCLUSION & self._context.queries.keys():
+            try:
+                passed = bool(self.survivors().any())
+            except Unreadable:
+                passed = None
+            self._player.seek_after(self.call.number)
+            return passed
+        query = driver.generate(driver.glGenQueries)
+        driver.glBeginQuery(gl.ANY_SAMPLES_PASSED, query)
+        self._player.seek_after(self.call.number)
+        if not self._player.session.make_current(self.call.context):
+            return None
+        driver.glEndQuery(gl.ANY_SAMPLES_PASSED)
+        result = (c_uint * 1)()
+        driver.glGetQueryObjectuiv(query, gl.QUERY_RESULT, result)
+        driver.delete(driver.glDeleteQueries, query)
+        return bool(result[0])
+
+    def picture(self, attachment: str) -> Picture:
+        """Of the real target: before the draw, or after it once `execute` has been called."""
+        if self._player.session.position <= self.call.number:
+            self._arrive()
+        found = self._player.reader.framebuffer(self._player.share_group, attachment)
+        if not found.picture:
+            raise Unreadable(found.absence)
+        return found.picture
+
+    def scratch(self) -> Scratch:
+        """With no images yet. This and `redirected` are the parts to build another experiment from."""
+        if obstacle := self._obstacle(self._arrive()):
+            raise Unreadable(obstacle)
+        player, target = self._player, self.setup.target
+        return Scratch(lambda: player.reader.beside(player.share_group), target.width, target.height)
+
+    @contextmanager
+    def redirected(self, scratch: Scratch, without: Iterable[int] = ()) -> Iterator[Overrides]:
+        """Inside, draws go to `scratch` and nowhere else. `Player.rehearse` makes this one."""
+        with Overrides(self._arrive()) as overrides:
+            if not overrides.draw_into(scratch.textures):
+                raise Unreadable("the driver cannot draw into a scratch target")
+            overrides.pause_feedback()
+            for capability in without:
+                overrides.enable(capability, False)
+            yield overrides
+
+    def _arrive(self) -> Abilities:
+        self._player.check_wanted()
+        self._player.seek(self.call.number)
+        if not self._player.session.make_current(self.call.context):
+            raise Unreadable("its context is gone")
+        return Abilities.of_current_context()
+
+    def _obstacle(self, can: Abilities) -> str | None:
+        setup, context = self.setup, self._context
+        captured = context.feedback.buffers.values() if context.feedback.active else ()
+        stages = [stage for executable in setup.executables for stage in executable.stages]
+        obstacles = {
+            "the app ended in it": self.call.number in self._player.trace.unfinished,
+            "there is nothing to draw into": not (setup.target.width and setup.target.height),
+            "the driver has no framebuffer objects": can.version < 20
+            and not can.offers("OES_framebuffer_object"),
+            "a shader would store to memory twice": any(
+                each not in captured for each in setup.written_buffers
+            )
+            or any(image.access != gl.READ_ONLY for image in setup.images),
+            "a query would count the primitives twice": gl.PRIMITIVES_GENERATED in context.queries,
+            "pixel local storage would be lost": context.state.get(gl.SHADER_PIXEL_LOCAL_STORAGE_EXT),
+            "a scratch target has only one view": any("num_views" in stage.source for stage in stages),
+        }
+        return next((reason for reason, applies in obstacles.items() if applies), None)
+
+
+def pending_draws(player: Player, model: Model, start: int, stop: int) -> Iterator[PendingDraw]:
+    """The draws among those calls. `model` must not be past `start`. An unused draw costs no GL work."""
+    for frame in player.trace.all_frames[model.frame :]:
+        if frame.start >= start:
+            break
+        player.check_wanted()
+        model.run(min(frame.stop, start))
+    draws: list[Draw] = []
+    model.on(Draw, draws.append)
+    try:
+        for record in player.trace.records(start, stop):
+            model.feed((record,))
+            if draws and model.context:
+                yield PendingDraw(player, model.context, draws.pop())
+    finally:
+        model.listeners[Draw].pop()

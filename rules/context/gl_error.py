@@ -1,0 +1,161 @@
+from collections import defaultdict, deque
+from dataclasses import dataclass
+
+from gltrace.api import gl
+from gltrace.api.catalog import enum_name
+from gltrace.lint import Advice, Rule, Severity, on, on_call
+from gltrace.lint.wording import listed
+from gltrace.state.events import Rejected, TraceEnd
+from gltrace.trace.call import Call
+from gltrace.trace.formatting import format_call
+
+NEVER_FAIL = frozenset(
+    ("glGetError", "glFlush", "glFinish", "glClearColor", "glClearDepthf", "glClearStencil", "glBlendColor",
+     "glColorMask", "glDepthMask", "glStencilMask", "glDepthRangef", "glPolygonOffset", "glCreateProgram")
+)  # fmt: skip
+NAMES_SHOWN = 4
+FIXES = {
+    gl.INVALID_ENUM: "Pass only enums that the function takes in this context's version and extensions.",
+    gl.INVALID_VALUE: "Check the call's sizes, counts, indices and object names against their limits.",
+    gl.INVALID_OPERATION: "Check that the arguments fit each other and what is bound and in use.",
+    gl.INVALID_FRAMEBUFFER_OPERATION: "Complete the framebuffer: glCheckFramebufferStatus says how.",
+    gl.OUT_OF_MEMORY: "Ask for less memory, or free some first.",
+}
+OTHER_FIX = "See the function's reference page for when it gives this error."
+
+
+@dataclass(slots=True)
+class Unchecked:
+    """A context's calls since it last called glGetError."""
+
+    start: int = 0
+    rejected: Call | None = None  # the first
+
+
+class GlError(Rule):
+    """A call that GL refused with an error.
+
+    ## Why
+
+    A refused call does nothing, so all that follows runs with state or data that the app did not mean.
+
+    Without `--replay`, only errors that the app read with `glGetError` are known. One is placed at its cause
+    if only one call since the last check can have failed, or if one of them plainly breaks a rule of GL.
+    Otherwise it is placed at the `glGetError`, and says which calls are in question. With `--replay`, every
+    error that this machine's driver gives is placed at its call, whether or not the app looked.
+
+    ## Bad
+
+    ```c
+    glEnable(GL_TEXTURE_2D);  /* GL_INVALID_ENUM since ES 2.0 */
+    ```
+
+    ## Good
+
+    ```c
+    glBindTexture(GL_TEXTURE_2D, texture);  /* the shader decides what is sampled */
+    ```
+
+    ## Left alone
+
+    - `GL_CONTEXT_LOST`, which is no call's fault.
+    - An error of the replay where the app's next `glGetError` shows that its own driver gave none.
+    """
+
+    severity = Severity.ERROR
+    guide = "Avoid Synchronizing and Flushing Operations"
+
+    def start(self) -> None:
+        self._unchecked: dict[int, Unchecked] = defaultdict(Unchecked)  # by context, as below
+        self._refused: dict[int, deque[Call]] = defaultdict(deque)
+        self._errors = self.measurements.driver.errors if self.measurements else {}
+        if self._errors:
+            for call in self.model.trace.calls(min(self._errors), max(self._errors) + 1):
+                if call.number in self._errors:
+                    self._refused[call.context].append(call)
+
+    @on(Rejected)
+    def _note_rejected(self, event: Rejected) -> None:
+        if not event.call.function.is_event:
+            unchecked = self._unchecked[event.call.context]
+            unchecked.rejected = unchecked.rejected or event.call
+
+    @on_call("glGetError")
+    def _check(self, check: Call) -> None:
+        unchecked, queue = self._unchecked[check.context], self._refused[check.context]
+        refused = []
+        while queue and queue[0].number < check.number:
+            refused.append(queue.popleft())
+        if check.result and check.result != gl.CONTEXT_LOST:
+            for call in refused:
+                self._report_at(call, self._errors[call.number])
+            if all(self._errors[call.number] != check.result for call in refused):
+                self._place(check, unchecked)
+        unchecked.start, unchecked.rejected = check.number + 1, None
+
+    @on(TraceEnd)
+    def _report_unread(self, _: TraceEnd) -> None:
+        for call in sorted(
+            (each for queue in self._refused.values() for each in queue), key=lambda c: c.number
+        ):
+            self._report_at(call, self._errors[call.number], " in the replay, and the app never checks")
+
+    def _report_at(self, call: Call, error: int, remark: str = "") -> None:
+        self.report(call, lambda: Advice(f"{self._spelt(call)} gives {_name(error)}{remark}", _fix(error)))
+
+    def _place(self, check: Call, unchecked: Unchecked) -> None:
+        count, names, first = 0, dict[str, None](), None
+        for call in self.model.trace.calls(unchecked.start, check.number):
+            if call.context == check.context and _can_give(call, check.result):
+                count, first = count + 1, first or call
+                names[call.name] = None
+        if first and count == 1:
+            self._report_at(first, check.result)
+        elif (rejected := unchecked.rejected) and _can_give(rejected, check.result):
+            self.report(
+                rejected,
+                lambda: Advice(
+                    f"{self._spelt(rejected)} is invalid, and is the likely cause of the "
+                    f"{_name(check.result)} that glGetError returns at call {check.number}",
+                    _fix(check.result),
+                ),
+            )
+        else:
+            self.report(check, lambda: self._unplaced(check, first, count, list(names)))
+
+    def _unplaced(self, check: Call, first: Call | None, count: int, names: list[str]) -> Advice:
+        message = f"glGetError returns {_name(check.result)}"
+        if first:
+            shown = names if len(names) <= NAMES_SHOWN else [*names[:NAMES_SHOWN], "others"]
+            message += (
+                f"; the trace cannot tell which of {count:,} calls from call {first.number} on "
+                f"caused it ({listed(shown)})"
+            )
+        else:
+            message += ", which no recorded call since the last check can have caused"
+        if self.measurements:
+            return Advice(
+                message,
+                "The replay gave no such error. Record again with a glGetError after each of the calls.",
+            )
+        return Advice(message, "Run lint with --replay to find the call.")
+
+    def _spelt(self, call: Call) -> str:
+        return format_call(call, self.model.trace.labels, names=False)
+
+
+def _can_give(call: Call, error: int) -> bool:
+    name = call.function.canonical
+    if call.name.startswith(("egl", "glX")) or name in NEVER_FAIL:
+        return False
+    if error == gl.INVALID_FRAMEBUFFER_OPERATION and call.function.known:
+        return any(verb in name for verb in ("Draw", "Clear", "Read", "Blit", "Copy", "Resolve", "Get"))
+    return True
+
+
+def _name(error: int) -> str:
+    return enum_name(error, "ErrorCode")
+
+
+def _fix(error: int) -> str:
+    return FIXES.get(error, OTHER_FIX)
