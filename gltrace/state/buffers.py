@@ -36,6 +36,13 @@ class Contents:
         if len(pieces) > MAX_PIECES:
             self._pieces = dict(list(pieces.items())[MAX_PIECES // 4 :])
 
+    def overlaps(self, offset: int, size: int) -> bool:
+        """Whether the app has put data anywhere in this range."""
+        return any(
+            piece is not None and start < offset + size and offset < start + length
+            for (start, length), piece in reversed(self._pieces.items())
+        )
+
     def holds(self, offset: int, data: Data) -> bool:
         """Whether these very bytes are known to be there."""
         if not isinstance(data, bytes | Blob) or not len(data):

@@ -55,8 +55,8 @@ def geometries(call: Call) -> list[Geometry]:
     return [Geometry(mode, given["count"], given.get("first", 0), instances, index_type, *rest)]
 
 
-def indices(context: Context, setup: DrawSetup, geometry: Geometry) -> tuple[int, ...] | None:
-    """As stored, restart indices included, or None if unknown. Ask while the draw is the latest call."""
+def index_data(context: Context, setup: DrawSetup, geometry: Geometry) -> bytes | None:
+    """The bytes of the indices, or None if unknown. Ask while the draw is the latest call."""
     if geometry.index_type not in _INDEX_ELEMENTS:
         return None
     data: Data = None
@@ -66,6 +66,12 @@ def indices(context: Context, setup: DrawSetup, geometry: Geometry) -> tuple[int
         data = setup.elements.read(geometry.index_offset, geometry.index_bytes)
     elif geometry.index_address is not None:
         data = context.client_memory.read(geometry.index_address, geometry.index_bytes)
+    return bytes(data) if isinstance(data, bytes | Blob) and len(data) == geometry.index_bytes else None
+
+
+def indices(context: Context, setup: DrawSetup, geometry: Geometry) -> tuple[int, ...] | None:
+    """As stored, restart indices included, or None if unknown. Ask while the draw is the latest call."""
+    data = index_data(context, setup, geometry)
     return None if data is None else as_numbers(data, _INDEX_ELEMENTS[geometry.index_type])
 
 

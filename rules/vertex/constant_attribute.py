@@ -1,0 +1,90 @@
+from collections.abc import Iterator
+from typing import Annotated
+
+from gltrace.lint import Advice, Option, Rule
+from gltrace.state.meshes import Mesh
+from gltrace.state.setups import VertexInput
+from gltrace.text import byte_size
+
+from ._meshes import Fault, MeshJudge, memory_of, topic_of
+
+
+class ConstantAttribute(MeshJudge, Rule):
+    """An attribute array that holds the same value for every vertex.
+
+    ## Why
+
+    One value is stored and fetched once for each vertex, where a constant attribute or a uniform would
+    cost nothing. The finding is placed at the pointer call.
+
+    ## Bad
+
+    ```c
+    glVertexAttribPointer(COLOR, 4, GL_FLOAT, GL_FALSE, 0, NULL);  /* all red */
+    ```
+
+    ## Good
+
+    ```c
+    glDisableVertexAttribArray(COLOR);
+    glVertexAttrib4f(COLOR, 1, 0, 0, 1);
+    ```
+
+    ## Left alone
+
+    - Tiny meshes, and instance data.
+    - An array that has other values in another draw from the same buffer, as a sprite batch's colours may.
+    - A mesh in which nothing varies, such as one not filled in yet.
+    """
+
+    guide = "Avoid Storing Constants in Attribute Arrays"
+    min_vertices: Annotated[int, Option("Meshes with fewer vertices are left alone.")] = 16
+
+    def judge(self, mesh: Mesh) -> Iterator[Fault]:
+        if len(mesh.arrays) < 2:
+            return
+        self._compare_with_other_draws(mesh)
+        if not mesh.has(self.min_vertices):
+            return
+        from gltrace.state.vertex_data import decode
+
+        # The columns of a matrix share a name, and go or stay together.
+        constant = []
+        for each in mesh.arrays:
+            rows = None if self.is_acquitted(topic_of(each)) else mesh.rows(each)
+            if rows is not None and (rows == rows[0]).all():
+                constant.append((each, decode(each.format, rows[:1])[0]))
+            else:
+                self.acquit(topic_of(each))
+        if len(constant) == len(mesh.arrays):
+            return
+        for each, value in constant:
+            numbers = ", ".join(f"{number:g}" for number in value)
+            wasted = mesh.vertex_count * each.format.bytes
+            advice = Advice(
+                f"{each.name} is ({numbers}) for all {mesh.vertex_count:,} vertices drawn from "
+                f"{memory_of(each)}, and takes {byte_size(wasted)}",
+                f"Take it out of the vertices, {_setter(mesh, each)}.",
+                subject=f"{each.name} in {memory_of(each)}",
+            )
+            yield Fault(advice, topic_of(each), each.call, wasted, (topic_of(each),))
+
+    def _compare_with_other_draws(self, mesh: Mesh) -> None:
+        """A batcher's draws may each have one value, tiny ones too, while its buffer holds many."""
+        for each in mesh.arrays:
+            topic = topic_of(each)
+            if each.buffer and not self.is_acquitted(topic) and mesh.span:
+                start, _ = mesh.extent(each)
+                value = each.buffer.read(start, each.format.bytes)
+                version, earlier = self.seen.get(topic, (None, None))
+                if version == each.buffer.version and earlier != value:
+                    self.acquit(topic)
+                self.seen[topic] = (each.buffer.version, value)
+
+
+def _setter(mesh: Mesh, source: VertexInput) -> str:
+    if mesh.context.version < 20:
+        setters = {"color": "glColor4f", "normal": "glNormal3f", "point size": "glPointSize"}
+        return f"call glDisableClientState, and set it with {setters.get(source.name, 'glMultiTexCoord4f')}"
+    setter = "glVertexAttribI4*" if source.format.integer else f"glVertexAttrib{source.format.size}f"
+    return f"call glDisableVertexAttribArray({source.location}), and set it with {setter} or as a uniform"
