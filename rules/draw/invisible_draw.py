@@ -2,7 +2,7 @@ from collections import defaultdict
 from typing import TYPE_CHECKING
 
 from gltrace.api import gl
-from gltrace.lint import Advice, Rule, Severity, on
+from gltrace.lint import Advice, Rule, Severity, on, on_call
 from gltrace.state.events import DrawBatch, TraceEnd
 from gltrace.state.geometry import geometries
 from gltrace.state.passes import Load, RenderPass
@@ -49,14 +49,21 @@ class InvisibleDraw(Rule):
     guide = "Tile-Based Deferred Rendering"
 
     def start(self) -> None:
-        self._suspects: list[tuple[Call, Advice]] = []  # no more than were measured
+        self._suspects: list[tuple[Call, Advice]] = []  # only from the measured frames
+
+    @on_call(traits=("draw",))
+    def _judge_count(self, call: Call) -> None:
+        """An empty draw is in no pass."""
+        if self.measurements and call.frame in self.measurements.sample.frames and _is_empty(call):
+            fix = "Skip the draw, and its set-up, when the count is zero."
+            self._suspects.append((call, Advice(f"{call.name} has no vertices to draw", fix)))
 
     @on(DrawBatch)
     def _judge_batch(self, batch: DrawBatch) -> None:
         for call, setup, measure in self.measurements.draws_of(batch) if self.measurements else ():
-            if measure.changed is not False or setup.has_side_effects:
+            if measure.changed is not False or setup.has_side_effects or _is_empty(call):
                 continue
-            if cause := _cause(call, setup, measure, batch.render_pass):
+            if cause := _cause(setup, measure, batch.render_pass):
                 advice = Advice(f"{call.name} changes no pixel of {setup.target}: {cause[0]}", cause[1])
                 self._suspects.append((call, advice))
 
@@ -76,14 +83,14 @@ class InvisibleDraw(Rule):
         self.report(call, lambda: advice, calls=1)
 
 
-def _cause(
-    call: Call, setup: DrawSetup, measure: "DrawMeasure", within: RenderPass
-) -> tuple[str, str] | None:
+def _is_empty(call: Call) -> bool:
+    parts = geometries(call)
+    return bool(parts) and not any(part.vertices and part.instances for part in parts)
+
+
+def _cause(setup: DrawSetup, measure: "DrawMeasure", within: RenderPass) -> tuple[str, str] | None:
     """What happened, and the fix."""
     raster, fragments = setup.raster, counted(measure.fragments, "fragment")
-    parts = geometries(call)
-    if parts and not any(part.vertices and part.instances for part in parts):
-        return "it has no vertices to draw", "Skip the draw, and its set-up, when the count is zero."
     if raster.discard:
         return "GL_RASTERIZER_DISCARD is on and nothing is captured", "Skip the draw, or disable that."
     if not measure.passed and not measure.fragments:

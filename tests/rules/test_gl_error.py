@@ -17,7 +17,7 @@ def test_an_error_that_the_app_read_is_placed_as_well_as_can_be_told(lint_c):
         glGetError();
         glLineWidth(-1);
     """)
-    assert only.message == "glLineWidth(-1.0) gives GL_INVALID_VALUE"
+    assert only.message == "glLineWidth(-1) gives GL_INVALID_VALUE"
     assert "likely cause of the GL_INVALID_VALUE" in likely.message
     assert "cannot tell which of 2 calls" in unknown.message
     assert "--replay" in unknown.fix
