@@ -1,5 +1,8 @@
-from collections import defaultdict, deque
+import re
+from collections import Counter, defaultdict, deque
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 from gltrace.api import gl
 from gltrace.api.catalog import enum_name
@@ -14,6 +17,7 @@ NEVER_FAIL = frozenset(
      "glColorMask", "glDepthMask", "glStencilMask", "glDepthRangef", "glPolygonOffset", "glCreateProgram")
 )  # fmt: skip
 NAMES_SHOWN = 4
+READ_AHEAD = 512
 FIXES = {
     gl.INVALID_ENUM: "Pass only enums that the function takes in this context's version and extensions.",
     gl.INVALID_VALUE: "Check the call's sizes, counts, indices and object names against their limits.",
@@ -68,6 +72,7 @@ class GlError(Rule):
     def start(self) -> None:
         self._unchecked: dict[int, Unchecked] = defaultdict(Unchecked)  # by context, as below
         self._refused: dict[int, deque[Call]] = defaultdict(deque)
+        self._ahead: list[Call] = []
         self._errors = self.measurements.driver.errors if self.measurements else {}
         if self._errors:
             for call in self.model.trace.calls(min(self._errors), max(self._errors) + 1):
@@ -104,13 +109,9 @@ class GlError(Rule):
         self.report(call, lambda: Advice(f"{self._spelt(call)} gives {_name(error)}{remark}", _fix(error)))
 
     def _place(self, check: Call, unchecked: Unchecked) -> None:
-        count, names, first = 0, dict[str, None](), None
-        for call in self.model.trace.calls(unchecked.start, check.number):
-            if call.context == check.context and _can_give(call, check.result):
-                count, first = count + 1, first or call
-                names[call.name] = None
-        if first and count == 1:
-            self._report_at(first, check.result)
+        suspects = list(islice(self._suspects(check, unchecked.start), 2))
+        if len(suspects) == 1:
+            self._report_at(suspects[0], check.result)
         elif (rejected := unchecked.rejected) and _can_give(rejected, check.result):
             self.report(
                 rejected,
@@ -121,9 +122,23 @@ class GlError(Rule):
                 ),
             )
         else:
-            self.report(check, lambda: self._unplaced(check, first, count, list(names)))
+            self.report(check, lambda: self._unplaced(check, unchecked.start))
 
-    def _unplaced(self, check: Call, first: Call | None, count: int, names: list[str]) -> Advice:
+    def _suspects(self, check: Call, start: int) -> Iterator[Call]:
+        trace, stop = self.model.trace, check.number
+        calls: Iterable[Call] = trace.calls(start, stop)
+        # Finding a place in the trace is slow, and an app may read an error every few calls.
+        if stop - start <= READ_AHEAD:
+            if not self._ahead or start < self._ahead[0].number or stop > self._ahead[-1].number:
+                self._ahead = list(trace.calls(start, start + READ_AHEAD + 1))
+            base = self._ahead[0].number
+            calls = self._ahead[start - base : stop - base]
+        return (call for call in calls if call.context == check.context and _can_give(call, check.result))
+
+    def _unplaced(self, check: Call, start: int) -> Advice:
+        first = next(self._suspects(check, start), None)
+        counts = Counter(call.name for call in self._suspects(check, start))
+        count, names = counts.total(), list(counts)
         message = f"glGetError returns {_name(check.result)}"
         if first:
             shown = names if len(names) <= NAMES_SHOWN else [*names[:NAMES_SHOWN], "others"]
@@ -148,6 +163,8 @@ def _can_give(call: Call, error: int) -> bool:
     name = call.function.canonical
     if call.name.startswith(("egl", "glX")) or name in NEVER_FAIL:
         return False
+    if re.fullmatch(r"gl(Gen|Delete)(Buffers|Textures|Framebuffers|Renderbuffers|VertexArrays)", name):
+        return bool(call.args[0] < 0)
     if error == gl.INVALID_FRAMEBUFFER_OPERATION and call.function.known:
         return any(verb in name for verb in ("Draw", "Clear", "Read", "Blit", "Copy", "Resolve", "Get"))
     return True

@@ -146,3 +146,29 @@ def test_lint_with_replay_and_no_driver_says_what_to_install(record_c):
     result = subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
     assert result.returncode == 2
     assert "libegl1" in result.stderr
+
+
+def test_sixteen_bit_depth_is_copied_exactly(try_draws):
+    trial = try_draws(
+        SHADED
+        + """new_framebuffer(new_texture(SIDE, NULL));
+        attach_renderbuffer(GL_DEPTH_ATTACHMENT, GL_DEPTH_COMPONENT16, 0);
+        glDepthRangef(0, 0.37);"""
+        + TESTED
+    )
+    assert trial.survivors == [32 * rows for rows in (8, 16, 24, 32)]
+
+
+def test_a_draw_is_found_across_the_chunks_of_a_trace(try_draws):
+    trial = try_draws("""
+        glUseProgram(tint_program());
+        glUniform4f(0, 1, 1, 1, 1);
+        glEnableVertexAttribArray(0);
+        glVertexAttribPointer(0, 2, GL_FLOAT, 0, 0, QUAD);
+        for (int i = 0; i < 3; i++) {
+            glDrawArrays(GL_TRIANGLE_STRIP, 0, 4);
+            for (int j = 0; j < 40000; j++) glUniform4f(0, 1, 1, j, 1);
+        }
+        read_back();
+    """)
+    assert trial.fragments == [AREA] * 3
