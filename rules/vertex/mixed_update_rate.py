@@ -63,7 +63,7 @@ class MixedUpdateRate(MeshJudge, Rule):
         for buffer in dict.fromkeys(each.buffer for each in mesh.arrays):
             arrays = [each for each in mesh.arrays if each.buffer is buffer]
             upload = self._uploads.get(buffer.name) if buffer else None
-            if not upload or upload.buffer is not buffer or len(arrays) < 2:
+            if not buffer or not upload or upload.buffer is not buffer or len(arrays) < 2:
                 continue
             if upload.call.frame or upload.buffer.usage != gl.STATIC_DRAW:
                 yield from self._compare(mesh, arrays, upload)
