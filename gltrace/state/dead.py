@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 from gltrace.api import catalog, gl
 from gltrace.state.changes import BINDING, STATE, UNIFORM
+from gltrace.state.defaults import DEFAULTS
 from gltrace.state.events import Changed
 from gltrace.trace.call import Call
 
@@ -36,7 +37,9 @@ _USE_ONLY_SELECTORS = _functions(
     "BufferData BufferSubData TexParameterf TexParameteri VertexAttribIPointer VertexAttribPointer"
 )
 _USE_NOTHING = _functions("GetAttribLocation GetError GetUniformLocation")
+# Turning one of these on or off has an effect without a draw, and so may an extension's capability.
 _ACT_AT_ONCE = frozenset((gl.COLOR_MATERIAL, gl.DEBUG_OUTPUT, gl.DEBUG_OUTPUT_SYNCHRONOUS))
+_PASSIVE = DEFAULTS.keys() - _ACT_AT_ONCE
 _UNIT, _PROGRAM = "glActiveTexture", "glUseProgram"
 
 
@@ -96,7 +99,7 @@ class DeadCalls:
         elif name in _VALUES:
             if event.setting is not STATE or type(event.key) is tuple:
                 selectors.clear()  # it belongs to a vertex array, or to an ES 1.1 texture unit
-            if event.key not in _ACT_AT_ONCE:
+            if event.key in _PASSIVE or type(event.key) is tuple:
                 self._replace(self._values, name if name in _STENCIL else (event.owner, event.key), event)
         elif name in (_UNIT, _PROGRAM):
             self._replace(selectors, name, event)

@@ -1,7 +1,7 @@
 from gltrace.api.catalog import enum_name
 from gltrace.lint import Advice, Rule, on
 from gltrace.lint.callers import Callers
-from gltrace.state.events import Redundant, Setting
+from gltrace.state.events import Changed, Redundant, Setting
 
 
 class RedundantState(Rule):
@@ -54,7 +54,7 @@ class RedundantState(Rule):
 
 
 def _advice(event: Redundant) -> Advice:
-    name, subject = event.call.name, _subject(event)
+    name, subject = event.call.name, subject_of(event)
     if event.setting is Setting.BINDING:
         return Advice(
             f"{name} changes nothing: {subject} is already {'in use' if 'Use' in name else 'bound'}",
@@ -77,7 +77,7 @@ def _kind(event: Redundant) -> str:
     return event.owner.kind if event.owner else "context"
 
 
-def _subject(event: Redundant) -> str:
+def subject_of(event: Redundant | Changed) -> str:
     owner, key = event.owner, event.key
     head, *rest = key if isinstance(key, tuple) else (key,)
     what = enum_name(head) if isinstance(head, int) else f"the {str(head).replace('_', ' ')}"

@@ -5,6 +5,8 @@ from gltrace.state.context import Context
 from gltrace.state.events import BufferWrite, Write
 from gltrace.text import byte_size
 
+from ._waits import Waits, when
+
 NEVER_WAITS = gl.MAP_INVALIDATE_BUFFER_BIT | gl.MAP_INVALIDATE_RANGE_BIT | gl.MAP_UNSYNCHRONIZED_BIT
 
 
@@ -42,7 +44,7 @@ class BufferUpdateStall(Rule):
     guide = "Use Double Buffering to Avoid Resource Conflicts"
 
     def start(self) -> None:
-        self._stalled_after: object = None
+        self._waits = Waits(self.model)
 
     @on(BufferWrite)
     def check(self, event: BufferWrite) -> None:
@@ -50,19 +52,13 @@ class BufferUpdateStall(Rule):
         waits = event.how is Write.SUBDATA or (event.how is Write.MAP and not event.access & NEVER_WAITS)
         if not (context and waits and event.in_flight and event.size):
             return
-        # Updates with no draw between them share one wait.
-        work = (
-            event.call.frame,
-            self.model.pass_count,
-            context.render_pass and context.render_pass.draw_count,
-        )
-        stalls, self._stalled_after = work != self._stalled_after, work
+        stalls = self._waits.is_new()
         self.report(event.call, lambda: _advice(event, context), about=event.buffer, stalls=stalls)
 
 
 def _advice(event: BufferWrite, context: Context) -> Advice:
     buffer, call = event.buffer, event.call
-    when = "this frame" if buffer.use and buffer.use.frame == call.frame else "the frame before"
+    drawn = when(buffer.use, call.frame)
     verb = "maps" if event.how is Write.MAP else "writes"
     map_range = offered(context.info, "glMapBufferRange")
     suffix = "_EXT" if map_range and map_range.endswith("EXT") else ""
@@ -81,6 +77,6 @@ def _advice(event: BufferWrite, context: Context) -> Advice:
                 f"or write ranges not in use through {map_range} with GL_MAP_UNSYNCHRONIZED_BIT{suffix}"
             )
     return Advice(
-        f"{call.name} {verb} {byte_size(event.size)} of {buffer} while a draw of {when} may still read it",
+        f"{call.name} {verb} {byte_size(event.size)} of {buffer} while a draw of {drawn} may still read it",
         f"{', '.join(ways)}.",
     )

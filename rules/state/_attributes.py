@@ -1,0 +1,29 @@
+"""What the rules on vertex arrays share."""
+
+from collections.abc import Hashable
+
+from gltrace.trace.call import Call
+from gltrace.trace.reader import Trace
+
+POINTER_FUNCTIONS = (
+    "glVertexAttribPointer",
+    "glVertexAttribIPointer",
+    "glVertexPointer",
+    "glNormalPointer",
+    "glColorPointer",
+    "glTexCoordPointer",
+)
+
+
+class Routines:
+    """Setting up one mesh takes several lines and one fix, so a function's lines make one finding."""
+
+    def __init__(self, trace: Trace) -> None:
+        self._trace = trace
+        self._by_site: dict[int, Hashable] = {}
+
+    def of(self, call: Call) -> Hashable:
+        if call.site not in self._by_site:
+            location = self._trace.location(call.site)
+            self._by_site[call.site] = (location.file or location.module, location.function)
+        return self._by_site[call.site]

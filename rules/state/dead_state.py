@@ -1,0 +1,71 @@
+from gltrace.lint import Advice, Rule, Severity
+from gltrace.lint.callers import Callers
+from gltrace.state.dead import DeadCalls
+from gltrace.state.events import Changed, Setting
+from gltrace.state.programs import Program
+from gltrace.trace.call import Call
+
+from .redundant_state import subject_of
+
+
+class DeadState(Rule):
+    """A value that is replaced before anything used it.
+
+    ## Why
+
+    No draw ever sees the first value, so the call that sets it is wasted. It often comes from code that
+    restores a default which the next piece of code overrides, and now and then from a missing draw.
+
+    ## Bad
+
+    ```c
+    glUniform4fv(tint, 1, white);
+    if (selected) glUniform4fv(tint, 1, red);
+    draw(thing);
+    ```
+
+    ## Good
+
+    ```c
+    glUniform4fv(tint, 1, selected ? red : white);
+    draw(thing);
+    ```
+
+    ## Left alone
+
+    - A value that a draw, a clear, a read or a query could have used.
+    - A binding that another call acted on, such as the program that a uniform went to.
+    - Unbinding an object or disabling an array after use, which guards against changes by accident.
+    - The `glPixelStorei` calls that PyOpenGL adds to an image call.
+    """
+
+    severity = Severity.NOTE
+    loop_only = True
+    guide = "Be Mindful of OpenGL ES State"
+
+    def start(self) -> None:
+        self._callers = Callers(self.model.trace)
+        DeadCalls(self.model, self._check)
+
+    def _check(self, dead: Changed, replacement: Call) -> None:
+        call, name = dead.call, dead.call.function.canonical
+        unbinds = dead.setting is Setting.BINDING and not call.args[-1]
+        if unbinds or name == "glDisableVertexAttribArray":
+            return
+        if name == "glPixelStorei" and self._callers.added_by_binding(call):
+            return
+        self.report(call, lambda: self._advice(dead, replacement), about=(dead.owner, dead.key), calls=1)
+
+    def _advice(self, dead: Changed, replacement: Call) -> Advice:
+        subject = subject_of(dead)
+        if dead.setting is Setting.UNIFORM and isinstance(dead.owner, Program):
+            executable = dead.owner.executable
+            slot = executable.slots.get(dead.call["location"]) if executable else None
+            subject = f"uniform {slot.name if slot else dead.key} of {dead.owner}"
+        verb = "binds" if dead.setting is Setting.BINDING else "sets"
+        return Advice(
+            f"{dead.call.name} {verb} {subject}, but {replacement.name} (call {replacement.number}) "
+            "replaces it before anything uses it",
+            "Remove the call, or choose the value first and set it once, just before the draw that needs it.",
+            subject,
+        )

@@ -1,0 +1,77 @@
+from typing import Annotated
+
+from gltrace.lint import Advice, Rule, on
+from gltrace.lint.offers import offered
+from gltrace.lint.rule import Option
+from gltrace.state.context import Context
+from gltrace.state.events import ReadBack
+from gltrace.text import byte_size
+
+from ._waits import Waits, when
+
+
+class SyncReadback(Rule):
+    """`glReadPixels` to client memory in the loop, or mapping a pack buffer that is still being filled.
+
+    ## Why
+
+    The pixels exist only once the GPU has drawn everything before the read, so the CPU waits for that,
+    and the GPU then waits for new work.
+
+    ## Bad
+
+    ```c
+    glReadPixels(0, 0, width, height, GL_RGBA, GL_UNSIGNED_BYTE, pixels);
+    ```
+
+    ## Good
+
+    ```c
+    glBindBuffer(GL_PIXEL_PACK_BUFFER, buffers[frame % 3]);
+    glReadPixels(0, 0, width, height, GL_RGBA, GL_UNSIGNED_BYTE, 0);
+    glBindBuffer(GL_PIXEL_PACK_BUFFER, buffers[(frame + 1) % 3]);  /* filled two frames ago */
+    pixels = glMapBufferRange(GL_PIXEL_PACK_BUFFER, 0, size, GL_MAP_READ_BIT);
+    ```
+
+    ## Left alone
+
+    - A pack buffer that is mapped in a later frame, or after its fence has completed.
+    - A screenshot now and then.
+    """
+
+    loop_only = True
+    guide = "Avoid Synchronizing and Flushing Operations"
+    min_frames: Annotated[int, Option("Frames to leave a pack buffer unmapped without a fence: 1 or 2.")] = 1
+
+    def start(self) -> None:
+        self._waits = Waits(self.model)
+
+    @on(ReadBack)
+    def check(self, event: ReadBack) -> None:
+        context, buffer, call = self.model.context, event.buffer, event.call
+        if not (context and event.bytes):
+            return
+        if buffer is None:
+            stalls = context.serial > context.completed and self._waits.is_new()
+            self.report(call, lambda: _read_advice(event, context), stalls=stalls, bus_bytes=event.bytes)
+        elif event.in_flight and buffer.packed and call.frame - buffer.packed.frame < self.min_frames:
+            advice = Advice(
+                f"{call.name} waits for the GPU to fill {buffer}, "
+                f"which it was asked to do {when(buffer.packed, call.frame)}",
+                "Take turns between two or three buffers, and map each in a later frame, "
+                "or once a fence says that it is ready.",
+            )
+            self.report(call, lambda: advice, about=buffer, stalls=self._waits.is_new())
+
+
+def _read_advice(event: ReadBack, context: Context) -> Advice:
+    fix = "Read less often, or draw to textures in turn and read the one from two frames ago."
+    map_range = offered(context.info, "glMapBufferRange")
+    if map_range and (map_range == "glMapBufferRange" or "GL_NV_pixel_buffer_object" in context.extensions):
+        suffix = "" if map_range == "glMapBufferRange" else "_NV"
+        fix = f"Read into a GL_PIXEL_PACK_BUFFER{suffix}, and map it with {map_range} a frame or two later."
+    return Advice(
+        f"{event.call.name} waits for the GPU, to copy {byte_size(event.bytes)} of {event.source} "
+        "to client memory",
+        fix,
+    )
