@@ -131,10 +131,10 @@ def _advice(loaded: list[PassAttachment], context: ContextInfo) -> Advice:
     fix = f"Call glClear({bits}) before this draw"
     invalidate = offered(context, "glInvalidateFramebuffer")
     if all(each.covered for each in loaded):
-        either = f"{invalidate} or " if invalidate else ""
+        otherwise = f", or drop the old contents with {invalidate}" if invalidate else ""
         return Advice(
             f"{message}, though this draw replaces every pixel",
-            f"Call {either}glClear({bits}) before this draw.",
+            f"{fix}{otherwise}.",
         )
     if invalidate and all(each.aspect is Aspect.COLOR for each in loaded):
         fix += f", or {invalidate} if the pass covers every pixel"

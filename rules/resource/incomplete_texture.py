@@ -41,7 +41,7 @@ class IncompleteTexture(Rule):
     """
 
     severity = Severity.ERROR
-    guide = "Use Mipmapping to Reduce Memory Bandwidth Usage"
+    guide = "Use OpenGL ES to Manage Your Resources"
 
     def start(self) -> None:
         self._faulty = FaultyDraws(self)

@@ -74,3 +74,35 @@ LEFT_ALONE = {
 @pytest.mark.parametrize("case", LEFT_ALONE)
 def test_leaves_alone(lint_c, case):
     assert not lint_c(LEFT_ALONE[case])
+
+
+def test_flags_just_the_draws_that_replace_every_pixel(lint_c):
+    """Each target is cleared once, so only coverage can tell that it is not being built up."""
+    body = """
+        #define CASE(...) use_positions((float[]){__VA_ARGS__}, sizeof (float[]){__VA_ARGS__}); \\
+            new_framebuffer(new_texture(SIDE, NULL)); glClear(GL_COLOR_BUFFER_BIT); FRAMES(5)
+        #define SQUARE -1, -1, 1, -1, -1, 1, 1, 1
+        #define STRIP glDrawArrays(GL_TRIANGLE_STRIP, 0, 4)
+        CASE(SQUARE) STRIP; // !
+        CASE(-1, -1, 3, -1, -1, 3) DRAW; // !
+        CASE(SQUARE) glDrawElements(GL_TRIANGLES, 6, GL_UNSIGNED_BYTE, (char[]){0, 1, 2, 2, 1, 3}); // !
+        CASE(SQUARE) glDrawArrays(GL_TRIANGLE_FAN, 0, 4);
+        CASE(SQUARE) DRAW;
+        CASE(-1, -1, 1, -1, -1, 1, 0.9, 1) STRIP;
+        glEnable(GL_BLEND); glBlendFunc(GL_ONE, GL_ONE); CASE(SQUARE) STRIP; glDisable(GL_BLEND);
+        glViewport(0, 0, 8, 8); CASE(SQUARE) STRIP; glViewport(0, 0, SIDE, SIDE);
+        glEnable(GL_CULL_FACE);
+        CASE(SQUARE) STRIP; // !
+        glFrontFace(GL_CW); CASE(SQUARE) STRIP; glDisable(GL_CULL_FACE);
+        glUseProgram(new_program(PLAIN_VERTEX, GLSL(in vec2 uv; out vec4 color;
+            void main() { if (uv.x < 0.5) discard; color = uv.xyxy; })));
+        CASE(SQUARE) STRIP;
+        program = new_program(GLSL(layout(location = 0) in vec2 at; uniform mat4 view;
+                                   void main() { gl_Position = view * vec4(at, 0.0, 1.0); }),
+                              GLSL(out vec4 color; void main() { color = vec4(1); }));
+        glUseProgram(program);
+        #define ZOOM(by) glUniformMatrix4fv(glGetUniformLocation(program, "view"), 1, 0, \\
+                                            (float[16]){by, [5] = by, [10] = 1, [15] = 1})
+        ZOOM(0.5); CASE(SQUARE) STRIP;
+        ZOOM(2); CASE(SQUARE) STRIP; // !"""
+    assert all("replaces every pixel" in each.message for each in lint_c(body))
