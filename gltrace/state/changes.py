@@ -65,6 +65,8 @@ def modified(context: Context, target: GLObject, call: Call) -> None:
         for other in context.group.contexts:
             if other is not context:
                 other.foreign_changes[target] = ForeignChange(call, context, context.flushes)
+                if other.setup and other.setup.epoch > 0:
+                    other.setup.epoch = 0  # so that its very next draw is checked
 
 
 def create(model: Model, context: Context, call: Call, kind: type[T], name: int) -> T:

@@ -23,6 +23,7 @@ from gltrace.state.defaults import (
     TEXTURE_PARAMETERS,
     UNPACK,
 )
+from gltrace.state.fixed_function import queried
 from gltrace.state.images import Texture
 from gltrace.state.objects import GLObject, Sampler
 from gltrace.state.vertices import Attribute, VertexBinding
@@ -70,6 +71,7 @@ def _plain_state(context: Context, draw_buffer: int) -> Iterator[tuple[int, Read
         yield name, _one(context.get(name, draw_buffer), DEFAULTS.get(name, False))
     if fixed:
         yield gl.TEXTURE_2D, _one(context.state.get((gl.TEXTURE_2D, context.unit), False), False)
+        yield from ((name, Reading(value, default)) for name, value, default in queried(context))
 
 
 def _bindings(context: Context) -> Iterator[tuple[int, Reading]]:

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from gltrace.state import events
+from gltrace.state.changes import modified
 from gltrace.state.context import Context
 from gltrace.state.images import ALL_LAYERS, Image, Plane, Surface
 from gltrace.state.passes import Fate, Load, PassAttachment, RenderPass
@@ -196,8 +197,8 @@ def write(model: Model, context: Context, attachment: PassAttachment) -> None:
     attachment.invalidated_by = plane.invalidated_by = None
     plane.writer, plane.written_in = attachment, model.frame
     plane.owner.use = model.work(context)
-    if len(context.group.contexts) > 1 and not isinstance(plane.owner, Surface):
-        context.unflushed_shared = True
+    if len(context.group.contexts) > 1 and not isinstance(plane.owner, Surface) and model.call:
+        modified(context, plane.owner, model.call)
 
 
 def invalidate(model: Model, plane: Plane, call: Call) -> None:

@@ -138,6 +138,8 @@ def _drawer(parameters: list[str], indexed: bool) -> Handler:
             _first_in_epoch(model, context, call, setup)
         if indexed and (elements := setup.elements):
             elements.used, elements.use = True, context.use
+            if context.foreign_changes and (change := context.foreign_changes.get(elements)):
+                _check_sharing(model, call, elements, change)
         if indirect:
             _use_indirect(model, context, gl.DRAW_INDIRECT_BUFFER)
         if setup.tracks_ranges:
@@ -168,6 +170,7 @@ def dispatch(model: Model, context: Context, call: Call) -> None:
     setup = assembly.current_setup(context, compute=True)
     context.setup = None
     require(setup.executables)
+    require(all(stage.type == gl.COMPUTE_SHADER for each in setup.executables for stage in each.stages))
     _mark_objects(model, context, call, setup, None)
     if len(call.args) == 1:
         _use_indirect(model, context, gl.DISPATCH_INDIRECT_BUFFER)

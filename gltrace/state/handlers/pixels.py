@@ -11,6 +11,7 @@ from gltrace.state.coverage import box_covers, is_unscissored
 from gltrace.state.defaults import MAX_DRAW_BUFFERS
 from gltrace.state.dispatch import handles, require
 from gltrace.state.formats import pixel_format
+from gltrace.state.handlers.sync import flush
 from gltrace.state.images import Aspect, Surface
 from gltrace.state.passes import Fate, Load, PassAttachment, RenderPass
 from gltrace.state.setups import Attachment, Target
@@ -148,7 +149,14 @@ def _blit(model: Model, context: Context, call: Call, bits: int, box: tuple[int,
 def blit(model: Model, context: Context, call: Call) -> None:
     x0, y0, x1, y1, bits, _ = call.args[4:]
     require(not bits & ~_ALL_BITS)
-    _blit(model, context, call, bits, (min(x0, x1), min(y0, y1), abs(x1 - x0), abs(y1 - y0)))
+    source, target = assembly.current_target(context, read=True), assembly.current_target(context)
+    keeps_samples = any(each.samples and not each.implicit_resolve for each in target.attachments)
+    require(context.info.desktop or not keeps_samples)  # ES can blit from samples, but not to them
+    xs, ys = call.args[0:4:2], call.args[1:4:2]
+    # What would come from outside the source is left as it was.
+    is_inside = min(*xs, *ys) >= 0 and max(xs) <= source.width and max(ys) <= source.height
+    box = (min(x0, x1), min(y0, y1), abs(x1 - x0), abs(y1 - y0))
+    _blit(model, context, call, bits, box if is_inside else (0, 0, 0, 0))
 
 
 @handles("glResolveMultisampleFramebufferAPPLE")
@@ -182,4 +190,6 @@ def read_pixels(model: Model, context: Context, call: Call) -> None:
         buffer.contents.write(offset, max(buffer.size - offset, 0), None)
         buffer.version += 1
         buffer.used, buffer.packed = True, model.work(context)
+    else:
+        flush(model, context)  # the pixels cannot come back before the work is done
     model.tell(events.ReadBack, call, source, buffer, wanted.bytes(width, height), False)

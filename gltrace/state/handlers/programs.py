@@ -14,11 +14,11 @@ from gltrace.state.changes import (
     find,
     modified,
     redundant,
+    refreshes,
     report,
     report_bind,
 )
 from gltrace.state.context import BUFFERS, PROGRAM, Context
-from gltrace.state.defaults import enums
 from gltrace.state.dispatch import Invalid, handles, handles_event, require
 from gltrace.state.programs import Executable, Pipeline, Program, Shader, Stage
 from gltrace.trace.call import Call, Data, as_bytes, as_texts
@@ -27,12 +27,10 @@ from gltrace.trace.descriptions import ProgramInfo, parse
 if TYPE_CHECKING:
     from gltrace.state.model import Model
 
-_STAGE_BITS = enums(
-    " ".join(
-        f"{stage}_SHADER_BIT"
-        for stage in ("VERTEX", "FRAGMENT", "GEOMETRY", "TESS_CONTROL", "TESS_EVALUATION", "COMPUTE")
-    )
-)
+_STAGE_BITS: dict[int, int] = {
+    getattr(gl, f"{stage}_SHADER"): getattr(gl, f"{stage}_SHADER_BIT")
+    for stage in ("VERTEX", "FRAGMENT", "GEOMETRY", "TESS_CONTROL", "TESS_EVALUATION", "COMPUTE")
+}
 _KEY = ("program",)
 
 
@@ -199,6 +197,8 @@ def bind_pipeline(model: Model, context: Context, call: Call) -> None:
     pipeline = find(context, Pipeline, call.args[0]) if call.args[0] else None
     same = context.pipeline is pipeline and Pipeline.kind in context.explicit
     context.pipeline = pipeline
+    if pipeline and context.foreign_changes:
+        same &= not sum(refreshes(context, program, pipeline) for program in pipeline.stages.values())
     context.explicit.add(Pipeline.kind)
     context.dirty |= PROGRAM
     report_bind(model, context, call, pipeline, (Pipeline.kind,), same)
@@ -209,8 +209,12 @@ def use_stages(model: Model, context: Context, call: Call) -> None:
     pipeline, bits = find(context, Pipeline, call.args[0]), call.args[1]
     program = find(context, Program, call.args[2]) if call.args[2] else None
     require(program is None or (program.executable and program.parameters.get(gl.PROGRAM_SEPARABLE)))
-    for bit in _STAGE_BITS:
-        if bits & bit and program:
+    refreshes(context, program, pipeline)
+    # A stage that the program has no shader for is emptied. A binary's stages are not known.
+    stages = program.executable.stages if program and program.executable else ()
+    has = sum({_STAGE_BITS.get(each.type, 0) for each in stages}) or bits
+    for bit in _STAGE_BITS.values():
+        if bits & has & bit and program:
             pipeline.stages[bit] = program
         elif bits & bit:
             pipeline.stages.pop(bit, None)

@@ -20,6 +20,7 @@ from gltrace.state.defaults import (
     enums,
 )
 from gltrace.state.dispatch import Handler, Invalid, handles, require
+from gltrace.state.fixed_function import track_color
 from gltrace.trace.call import Call
 
 if TYPE_CHECKING:
@@ -193,6 +194,8 @@ def enable(model: Model, context: Context, call: Call) -> None:
         require(capability in DEFAULTS or capability in catalog.enums().by_value["gl"])
         require(capability not in _NOT_CAPABILITIES and capability > 0xFF)
         set_state(model, context, call, capability, on, RASTER)
+        if on and capability == gl.COLOR_MATERIAL:
+            track_color(context)
 
 
 @handles("glEnablei", "glDisablei")

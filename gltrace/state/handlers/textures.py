@@ -18,6 +18,7 @@ from gltrace.state.changes import (
     find_or_create,
     modified,
     redundant,
+    refreshes,
     report,
     report_bind,
 )
@@ -79,6 +80,8 @@ def bind_texture(model: Model, context: Context, call: Call) -> None:
     if not same:
         context.textures[slot] = texture
         context.dirty |= TEXTURES
+    if context.foreign_changes and texture.buffer and refreshes(context, texture.buffer.buffer, slot):
+        same = False
     if same or context.foreign_changes or events.Changed in model.listeners:
         report_bind(model, context, call, texture, ("texture", *slot), same)
 

@@ -10,6 +10,7 @@ from gltrace.state.buffers import Buffer
 from gltrace.state.changes import ATTRIBUTE, BINDING, find, redundant, refreshes, report
 from gltrace.state.context import INPUTS, Context
 from gltrace.state.dispatch import Handler, Invalid, handles, require
+from gltrace.state.fixed_function import array_enabled
 from gltrace.state.vertices import (
     COMPONENT_BYTES,
     FIXED_ARRAYS,
@@ -138,6 +139,8 @@ def _enabler(on: bool, fixed: bool) -> Handler:
             redundant(model, call, ATTRIBUTE, array, ("enabled", index))
         else:
             attribute.enabled = on
+            if fixed and on:
+                array_enabled(context, call.args[0])
             _report(model, context, call, ("enabled", index), same=False)
 
     return handle

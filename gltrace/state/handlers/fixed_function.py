@@ -1,0 +1,250 @@
+"""ES 1.1's matrix stacks, lighting, fog, texture environment and current values."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Container
+from typing import TYPE_CHECKING
+
+from gltrace.api import gl
+from gltrace.state import matrices
+from gltrace.state.changes import STATE, changed, redundant
+from gltrace.state.context import Context
+from gltrace.state.defaults import enums
+from gltrace.state.dispatch import Handler, Invalid, handles, require
+from gltrace.state.fixed_function import (
+    CURRENT_OF_ARRAY,
+    INITIAL,
+    LIGHTS,
+    MATRIX_QUERIES,
+    Key,
+    Value,
+    key_on_unit,
+    track_color,
+    unsettle,
+    value,
+)
+from gltrace.state.handlers.settings import set_state
+from gltrace.state.vertices import FIXED_ARRAYS, VertexArray
+from gltrace.trace.call import Call, as_numbers
+
+if TYPE_CHECKING:
+    from gltrace.state.model import Model
+
+MAX_STACK_DEPTH = 64  # above any driver's
+_ONE = 65536  # in 16.16 fixed point
+_MODELVIEW = ("matrix", gl.MODELVIEW)
+_ARRAY_OF_CURRENT = {name: array for array, name in CURRENT_OF_ARRAY.items()}
+_COMBINERS = enums("REPLACE MODULATE ADD ADD_SIGNED INTERPOLATE SUBTRACT")
+_ALPHA_OPERANDS = enums("SRC_ALPHA ONE_MINUS_SRC_ALPHA")
+# These are never in fixed point, whichever call gives them.
+_CHOICES: dict[int, Container[int]] = {
+    gl.FOG_MODE: enums("EXP EXP2 LINEAR"),
+    gl.TEXTURE_ENV_MODE: enums("REPLACE MODULATE DECAL BLEND ADD COMBINE"),
+    gl.COMBINE_RGB: _COMBINERS + enums("DOT3_RGB DOT3_RGBA"),
+    gl.COMBINE_ALPHA: _COMBINERS,
+    gl.COORD_REPLACE_OES: (0, 1),
+    **dict.fromkeys(
+        enums("SRC0_RGB SRC1_RGB SRC2_RGB SRC0_ALPHA SRC1_ALPHA SRC2_ALPHA"),
+        (*enums("TEXTURE CONSTANT PRIMARY_COLOR PREVIOUS"), *range(gl.TEXTURE0, gl.TEXTURE31 + 1)),
+    ),
+    **dict.fromkeys(
+        enums("OPERAND0_RGB OPERAND1_RGB OPERAND2_RGB"),
+        _ALPHA_OPERANDS + enums("SRC_COLOR ONE_MINUS_SRC_COLOR"),
+    ),
+    **dict.fromkeys(enums("OPERAND0_ALPHA OPERAND1_ALPHA OPERAND2_ALPHA"), _ALPHA_OPERANDS),
+}
+_LIMITS: dict[int, Callable[[float], bool]] = {
+    **dict.fromkeys(enums("SPOT_EXPONENT SHININESS"), lambda number: 0 <= number <= 128),
+    **dict.fromkeys(enums("RGB_SCALE ALPHA_SCALE"), lambda number: number in (1, 2, 4)),
+    gl.SPOT_CUTOFF: lambda number: 0 <= number <= 90 or number == 180,
+    **dict.fromkeys(
+        enums(
+            "CONSTANT_ATTENUATION LINEAR_ATTENUATION QUADRATIC_ATTENUATION FOG_DENSITY"
+            " POINT_SIZE_MIN POINT_SIZE_MAX POINT_FADE_THRESHOLD_SIZE"
+        ),
+        lambda number: number >= 0,
+    ),
+}
+_ENVIRONMENT_TARGETS = {
+    gl.COORD_REPLACE_OES: gl.POINT_SPRITE_OES,
+    gl.TEXTURE_LOD_BIAS_EXT: gl.TEXTURE_FILTER_CONTROL_EXT,
+}
+
+
+def _forms(stem: str, suffixes: str = "f fv x xv") -> list[str]:
+    return [stem + suffix for suffix in suffixes.split()]
+
+
+def _numbers(context: Context, call: Call, start: int = 0, scaled: bool = True) -> Value:
+    """The arguments from `start` on, or the numbers that the last one points at."""
+    require(context.version < 20)
+    last = call.function.signature.parameters[-1]
+    numbers = as_numbers(call.args[-1], last.element) if last.type == "data" else call.args[start:]
+    if scaled and call.function.canonical.endswith(("x", "xv")):
+        return tuple([number / _ONE for number in numbers])
+    return numbers
+
+
+def _parameter(context: Context, call: Call, topic: str, name: int) -> Value:
+    numbers = _numbers(context, call, -1, scaled=name not in _CHOICES)
+    require(len(numbers) == len(INITIAL[topic].get(name, ())) > 0)
+    if name in _CHOICES:
+        require(math.isfinite(numbers[0]) and int(numbers[0]) in _CHOICES[name])
+        return (int(numbers[0]),)
+    require(name not in _LIMITS or _LIMITS[name](numbers[0]))
+    if name in (gl.FOG_COLOR, gl.TEXTURE_ENV_COLOR):
+        full = 2**31 - 1 if call.function.canonical == "glTexEnviv" else 1
+        return tuple([min(max(number / full, 0.0), 1.0) for number in numbers])
+    return (numbers[0] != 0,) if name == gl.LIGHT_MODEL_TWO_SIDE else numbers
+
+
+def _plain(topic: str) -> Handler:
+    def handle(model: Model, context: Context, call: Call) -> None:
+        name = call.args[0]
+        set_state(model, context, call, (topic, name), _parameter(context, call, topic, name))
+
+    return handle
+
+
+handles(*_forms("glFog"))(_plain("fog"))
+handles(*_forms("glLightModel"))(_plain("light_model"))
+handles(*_forms("glPointParameter"))(_plain("point_parameter"))
+
+
+@handles(*_forms("glTexEnv", "f fv i iv x xv"))
+def texture_environment(model: Model, context: Context, call: Call) -> None:
+    (target, name, _), topic = call.args, "texture_environment"
+    require(target == _ENVIRONMENT_TARGETS.get(name, gl.TEXTURE_ENV))
+    set_state(model, context, call, (topic, name, context.unit), _parameter(context, call, topic, name))
+
+
+@handles(*_forms("glLight"))
+def light(model: Model, context: Context, call: Call) -> None:
+    which, name, _ = call.args
+    require(which in LIGHTS)
+    numbers = _parameter(context, call, "light", name)
+    if name in (gl.POSITION, gl.SPOT_DIRECTION):
+        numbers = matrices.transform(value(context, _MODELVIEW), (*numbers, 0)[:4])[: len(numbers)]
+    set_state(model, context, call, ("light", name, which), numbers)
+
+
+@handles(*_forms("glClipPlane", "f x"))
+def clip_plane(model: Model, context: Context, call: Call) -> None:
+    key, plane = ("clip_plane", call.args[0]), _numbers(context, call)
+    require(call.args[0] in INITIAL["clip_plane"] and len(plane) == 4)
+    in_eye_space = matrices.transform_plane(value(context, _MODELVIEW), plane)
+    if in_eye_space is None:
+        _derive(model, context, call, key, plane)
+    else:
+        set_state(model, context, call, key, in_eye_space)
+
+
+@handles(*_forms("glMaterial"))
+def material(model: Model, context: Context, call: Call) -> None:
+    face, name, _ = call.args
+    require(face == gl.FRONT_AND_BACK)
+    names = (gl.AMBIENT, gl.DIFFUSE) if name == gl.AMBIENT_AND_DIFFUSE else (name,)
+    numbers, keys = _parameter(context, call, "material", names[0]), [("material", each) for each in names]
+    if names[0] in (gl.AMBIENT, gl.DIFFUSE) and context.get(gl.COLOR_MATERIAL):
+        # The current colour overrides it, so the call neither repeats a value nor sets one.
+        return
+    differing = [key for key in keys if context.state.get(key) != numbers or key in context.indexed_state]
+    for key in differing:
+        set_state(model, context, call, key, numbers)
+    if not differing:
+        redundant(model, call, STATE, None, keys[0])
+
+
+def _set_current(
+    model: Model, context: Context, call: Call, name: int, numbers: Value, unit: int = 0
+) -> None:
+    key = key_on_unit("current", name, unit)
+    set_state(model, context, call, key, numbers)
+    array = context.vertex_array.attributes.get(FIXED_ARRAYS[_ARRAY_OF_CURRENT[name]] + unit)
+    # Binding a vertex array object can also enable the array that overwrites the value.
+    if (array and array.enabled) or context.names(VertexArray.kind):
+        unsettle(context, key)
+
+
+@handles(*_forms("glColor4", "f x ub"))
+def color(model: Model, context: Context, call: Call) -> None:
+    numbers = _numbers(context, call)
+    if call.function.canonical == "glColor4ub":
+        numbers = tuple([number / 255 for number in numbers])
+    _set_current(model, context, call, gl.CURRENT_COLOR, numbers)
+    if context.get(gl.COLOR_MATERIAL):
+        track_color(context)
+
+
+@handles(*_forms("glNormal3", "f x"))
+def normal(model: Model, context: Context, call: Call) -> None:
+    _set_current(model, context, call, gl.CURRENT_NORMAL, _numbers(context, call))
+
+
+@handles(*_forms("glMultiTexCoord4", "f x"))
+def texture_coordinates(model: Model, context: Context, call: Call) -> None:
+    require(gl.TEXTURE0 <= call.args[0] <= gl.TEXTURE31)
+    unit = call.args[0] - gl.TEXTURE0
+    _set_current(model, context, call, gl.CURRENT_TEXTURE_COORDS, _numbers(context, call, 1), unit)
+
+
+def _matrix_key(context: Context, topic: str = "matrix") -> Key | None:
+    """None for the matrix palette, which the model does not hold."""
+    require(context.version < 20)
+    (mode,) = context.get("matrix_mode")
+    return key_on_unit(topic, mode, context.unit) if mode in MATRIX_QUERIES else None
+
+
+def _derive(model: Model, context: Context, call: Call, key: Key, numbers: Value) -> None:
+    """For a value that the driver works out with its own rounding, so that no later set surely repeats it."""
+    context.state[key] = numbers
+    unsettle(context, key)
+    changed(model, call, STATE, None, key)
+
+
+@handles("glLoadIdentity", *_forms("glLoadMatrix", "f x"))
+def load_matrix(model: Model, context: Context, call: Call) -> None:
+    matrix = _numbers(context, call) if call.args else matrices.IDENTITY
+    require(len(matrix) == 16)
+    if key := _matrix_key(context):
+        set_state(model, context, call, key, matrix)
+
+
+def _multiplier(make: Callable[..., matrices.Matrix | None]) -> Handler:
+    def handle(model: Model, context: Context, call: Call) -> None:
+        matrix = make(*_numbers(context, call))
+        if matrix is None or len(matrix) != 16:
+            raise Invalid
+        if key := _matrix_key(context):
+            _derive(model, context, call, key, matrices.product(value(context, key), matrix))
+
+    return handle
+
+
+_FACTORS: dict[str, Callable[..., matrices.Matrix | None]] = {
+    "glMultMatrix": lambda *numbers: numbers,
+    "glTranslate": matrices.translation,
+    "glRotate": matrices.rotation,
+    "glScale": matrices.scaling,
+    "glOrtho": matrices.orthographic,
+    "glFrustum": matrices.frustum,
+}
+for _stem, _make in _FACTORS.items():
+    handles(*_forms(_stem, "f x"))(_multiplier(_make))
+
+
+@handles("glPushMatrix", "glPopMatrix")
+def push_or_pop(model: Model, context: Context, call: Call) -> None:
+    key, stack_key = _matrix_key(context), _matrix_key(context, "matrix_stack")
+    if key is None or stack_key is None:
+        raise Invalid
+    stack = value(context, stack_key)
+    if call.function.canonical == "glPushMatrix":
+        require(len(stack) < MAX_STACK_DEPTH)
+        context.state[stack_key] = (*stack, value(context, key))
+        changed(model, call, STATE, None, stack_key)
+    else:
+        require(stack)
+        context.state[stack_key] = stack[:-1]
+        _derive(model, context, call, key, stack[-1])
