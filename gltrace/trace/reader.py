@@ -259,6 +259,17 @@ class Trace:
                     )
                 yield decoders[function](data, at, number, frame)
 
+    def split_at(self, wanted: Callable[[FunctionKind], bool]) -> Iterator[tuple[memoryview, Call | None]]:
+        """Each wanted record, after the undecoded bytes that lead up to it. None ends a chunk."""
+        kinds = self.functions.kinds
+        mask = bytes(number in kinds and wanted(kinds[number]) for number in range(native.MAX_FUNCTIONS))
+        for data, first_call in self.record_chunks():
+            view, start = memoryview(data), 0
+            for at, number in zip(*self._list(data, first_call, mask), strict=True):
+                yield view[start:at], self.functions.decode(data, at, first_call + number)
+                start = at + HEADER.unpack_from(data, at)[0]
+            yield view[start:], None
+
     def calls(self, start: int = 0, stop: int | None = None) -> Iterator[Call]:
         return self.records(start, stop, lambda kind: not kind.is_event)
 

@@ -1,0 +1,65 @@
+from gltrace.lint import Advice, Rule, Severity, on
+from gltrace.lint.offers import offered
+from gltrace.state.context import Context
+from gltrace.state.events import StaleUse
+
+
+class UnsynchronizedSharing(Rule):
+    """Using a shared object that another context changed, with no flush there or no rebind here.
+
+    ## Why
+
+    A change to a shared object reaches another context only once its author has flushed it and that
+    context has bound the object again. Until then, a draw may see the old contents, the new, or a mix.
+
+    ## Bad
+
+    ```c
+    glTexSubImage2D(GL_TEXTURE_2D, 0, 0, 0, w, h, GL_RGBA, GL_UNSIGNED_BYTE, pixels);  /* loader */
+    glDrawArrays(GL_TRIANGLES, 0, count);                                              /* renderer */
+    ```
+
+    ## Good
+
+    ```c
+    glTexSubImage2D(GL_TEXTURE_2D, 0, 0, 0, w, h, GL_RGBA, GL_UNSIGNED_BYTE, pixels);  /* loader */
+    glFlush();
+    glBindTexture(GL_TEXTURE_2D, texture);                                             /* renderer */
+    glDrawArrays(GL_TRIANGLES, 0, count);
+    ```
+
+    ## Left alone
+
+    - A fence that was waited for, in place of the flush. The specification still asks for the rebind.
+    - The flush that comes with a swap, or with releasing the context.
+    - Binding a vertex array again, in place of its buffers.
+    - Objects that only the context which changed them uses.
+    """
+
+    severity = Severity.ERROR
+    guide = "An EAGL Sharegroup Manages OpenGL ES Objects for the Context"
+
+    @on(StaleUse)
+    def check(self, event: StaleUse) -> None:
+        if context := self.model.context:
+            self.report(event.call, lambda: self._advice(event, context), about=event.object)
+
+    def _advice(self, event: StaleUse, context: Context) -> Advice:
+        change, author = event.changed_by, f"context {event.changed_by.context}"
+        missing, steps = [], []
+        if not event.flushed:
+            fence = offered(context.info, "glFenceSync")
+            missing.append("no flush there")
+            steps.append(
+                f"call glFlush in {author} after the change"
+                + (f" (better still, follow it with {fence} and wait for that here)" if fence else "")
+            )
+        if not event.rebound:
+            missing.append("no rebind here")
+            steps.append(f"bind {event.object} again in {context} before using it")
+        fix = ", then ".join(steps)
+        return Advice(
+            f"{event.call.name} in {context} uses {event.object}, which {author} changed with {change.name} "
+            f"(call {change.number}, {self.model.trace.location(change.site)}), with {' and '.join(missing)}",
+            f"{fix[0].upper()}{fix[1:]}.",
+        )
