@@ -23,7 +23,9 @@ class Routines:
         self._by_site: dict[int, Hashable] = {}
 
     def of(self, call: Call) -> Hashable:
+        """The report's group, or None where the function is unknown."""
         if call.site not in self._by_site:
             location = self._trace.location(call.site)
-            self._by_site[call.site] = (location.file or location.module, location.function)
+            routine = (location.file or location.module, location.function)
+            self._by_site[call.site] = routine if location.function else None
         return self._by_site[call.site]
