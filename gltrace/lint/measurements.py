@@ -27,7 +27,7 @@ class Measurements:
 
     def __init__(self, trace: Trace, frames: Ranges) -> None:
         self._trace = trace
-        self._chosen = [number for number in range(len(trace.all_frames)) if number in frames]
+        self._chosen = [frame.number for frame in trace.all_frames if frame.draws and frame.number in frames]
         self.remarks: list[str] = []  # on what has been measured so far
 
     @cached_property
@@ -48,7 +48,7 @@ class Measurements:
         if found.frames:
             self.remarks.append(
                 f"Pixels were measured for {counted(len(found.draws), 'draw')} in {len(found.frames)} of "
-                f"{counted(len(self._chosen), 'frame')} ({listed([str(each) for each in found.frames])})."
+                f"{counted(len(self._chosen), 'frame')} with draws ({listed(map(str, found.frames))})."
             )
         for reason, count in found.unmeasured.items():
             self.remarks.append(f"{counted(count, 'draw')} went unmeasured: {reason}.")

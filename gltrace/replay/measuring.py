@@ -87,12 +87,14 @@ def _less_rejected(draw: PendingDraw, counts: NDArray[np.uint8]) -> NDArray[np.u
 
 
 def _execute(draw: PendingDraw, counts: NDArray[np.uint8]) -> DrawMeasure:
-    writes_more = writes_depth(draw.setup) or writes_stencil(draw.setup)
-    before = None if writes_more else _colours(draw)
+    setup = draw.setup
+    # Reading colours is the dear part, and only blending lets a fragment pass and leave no mark.
+    is_sure = writes_depth(setup) or bool(colours_written(setup) and not setup.raster.blend)
+    before = None if is_sure else _colours(draw)
     passed = changed = draw.execute()
-    if writes_stencil(draw.setup) and counts.any():
+    if writes_stencil(setup) and (passed or counts.any()):
         changed = True
-    elif passed is not False and not writes_more:
+    elif passed is not False and not is_sure:
         after = _colours(draw)
         changed = None if before is None or after is None else before != after
     return DrawMeasure(int(counts.sum()), int(np.count_nonzero(counts)), passed, changed)

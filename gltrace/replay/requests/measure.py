@@ -14,7 +14,7 @@ class DrawMeasure(Struct, frozen=True):
     fragments: int  # left after clipping, culling, the scissor and `discard`; before depth and stencil tests
     pixels: int  # that those fell on
     passed: bool | None  # some fragment passed the depth and stencil tests; None if unknown
-    changed: bool | None  # a colour changed, or a fragment could write depth or stencil; None if unknown
+    changed: bool | None  # blending changed a colour, or a fragment wrote anything else; None if unknown
 
 
 class PassMeasure(Struct, frozen=True):
