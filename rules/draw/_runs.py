@@ -9,6 +9,7 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from operator import eq
 from typing import NamedTuple
 
+from gltrace.state.events import DrawBatch
 from gltrace.state.setups import DrawSetup
 from gltrace.trace.call import Call, FunctionKind
 from gltrace.trace.reader import Trace
@@ -48,6 +49,13 @@ def stretches(flags: bytes, shortest: int) -> Iterator[tuple[int, int]]:
 
 def equal_runs(items: Sequence[object], shortest: int) -> Iterator[tuple[int, int]]:
     return stretches(bytes(map(eq, items, items[1:])), shortest)
+
+
+def runs_of(batch: DrawBatch, shortest: int) -> Iterator[tuple[DrawSetup, list[Call]]]:
+    """Those that could be merged. The first frame is never the loop, so it is not worth reading."""
+    for start, stop in equal_runs(batch.setups, shortest) if batch.call.frame else ():
+        if not batch.setups[start].has_side_effects:
+            yield batch.setups[start], batch.calls[start:stop]
 
 
 class RunReader:

@@ -9,7 +9,7 @@ from gltrace.state.setups import DrawSetup
 from gltrace.text import counted
 from gltrace.trace.call import Call
 
-from ._runs import Gap, RunReader, equal_runs, stretches
+from ._runs import Gap, RunReader, equal_runs, runs_of, stretches
 
 
 class MissedInstancing(Rule):
@@ -53,12 +53,7 @@ class MissedInstancing(Rule):
 
     @on(DrawBatch)
     def check(self, event: DrawBatch) -> None:
-        if not event.call.frame:
-            return
-        for start, stop in equal_runs(event.setups, self.min_draws):
-            setup, calls = event.setups[start], event.calls[start:stop]
-            if setup.has_side_effects:
-                continue
+        for setup, calls in runs_of(event, self.min_draws):
             for low, high in equal_runs(list(map(attrgetter("args"), calls)), self.min_draws):
                 shapes = geometries(calls[low])
                 if len(shapes) == 1 and shapes[0].instances == 1:

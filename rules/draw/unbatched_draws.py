@@ -9,7 +9,7 @@ from gltrace.text import counted
 from gltrace.trace.call import Call
 from gltrace.trace.descriptions import ContextInfo
 
-from ._runs import Gap, RunReader, equal_runs, stretches
+from ._runs import Gap, RunReader, equal_runs, runs_of, stretches
 
 # The primitives that cannot simply be laid end to end, and the lists that can stand in for them.
 CONNECTED = {
@@ -59,13 +59,9 @@ class UnbatchedDraws(Rule):
 
     @on(DrawBatch)
     def check(self, event: DrawBatch) -> None:
-        if not event.call.frame:
-            return
-        for start, stop in equal_runs(event.setups, self.min_draws):
-            setup = event.setups[start]
-            if not setup.has_side_effects:
-                for draws in self._reader.parts(event.calls[start:stop], setup):
-                    self._check_run(draws)
+        for setup, calls in runs_of(event, self.min_draws):
+            for draws in self._reader.parts(calls, setup):
+                self._check_run(draws)
 
     def _judge(self, gaps: list[Gap]) -> list[tuple[int, int]]:
         joined = bytes(not (gap.uniforms or gap.other) for gap in gaps)
