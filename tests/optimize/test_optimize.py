@@ -196,3 +196,17 @@ def test_glmark2_keeps_its_pixels_and_loses_its_redundant_calls(glmark2, scene):
     path = glmark2(scene)
     assert redundant_calls(path)
     assert not redundant_calls(optimized(path)[0])
+
+
+@pytest.mark.parametrize(("samples", "left"), [(4, 0), (0, 16)])
+def test_a_refused_or_clipped_blit_does_not_pass_for_an_overwrite(record_c, samples, left):
+    path = record_c(
+        f"""{SETUP} GLuint source = new_framebuffer(0);
+        attach_renderbuffer(GL_DEPTH_ATTACHMENT, GL_DEPTH_COMPONENT16, 0); {CLEAR}
+        GLuint target = new_framebuffer(0); attach_renderbuffer(GL_COLOR_ATTACHMENT0, GL_RGBA8, {samples});
+        attach_renderbuffer(GL_DEPTH_ATTACHMENT, GL_DEPTH_COMPONENT16, {samples}); {CLEAR} swap();
+        glBindFramebuffer(GL_READ_FRAMEBUFFER, source);
+        glBlitFramebuffer({left}, 0, {left} + SIDE, SIDE, 0, 0, SIDE, SIDE, GL_DEPTH_BUFFER_BIT, GL_NEAREST);
+        {DRAW}"""
+    )
+    assert invalidates(optimized(path)[0]) == []
