@@ -2,7 +2,9 @@
 
 import inspect
 import re
+import tomllib
 from itertools import groupby
+from pathlib import Path
 
 from gltrace.lint.registry import installed_rules
 from gltrace.lint.rule import Profile, Rule
@@ -53,12 +55,36 @@ def manual(rule: type[Rule]) -> str:
     return "\n\n".join(parts) + "\n"
 
 
+def guide_sections(rules: list[type[Rule]]) -> dict[str, tuple[list[str], str]]:
+    """For each section of the guide: the names of its rules, and what a trace cannot show."""
+    sections = tomllib.loads(Path(__file__).with_name("guide.toml").read_text(encoding="utf-8"))
+    return {
+        title: (
+            [rule.name for rule in rules if rule.guide in (title, *section.get("parts", ()))]
+            + section.get("also", []),
+            section.get("unseen", ""),
+        )
+        for title, section in sections.items()
+    }
+
+
+def _guide_table(rules: list[type[Rule]]) -> str:
+    rows = [
+        "## The guide, by section\n",
+        "| Section | Rules | What a trace cannot show |",
+        "| --- | --- | --- |",
+    ]
+    for title, (names, unseen) in guide_sections(rules).items():
+        rows.append(f"| {title} | {', '.join(f'[{name}](#{name})' for name in names)} | {unseen} |")
+    return "\n".join(rows) + "\n"
+
+
 def reference() -> str:
     """Of the built-in rules alone, whatever else is installed."""
     rules = [rule for rule in installed_rules().values() if rule.__module__.startswith("gltrace.rules.")]
     table = ["| Family | Rule | Severity | Flags |", "| --- | --- | --- | --- |"]
     table += [f"| {r.family} | [{r.name}](#{r.name}) | {r.severity} | {summary(r)} |" for r in rules]
-    parts = [INTRODUCTION, "\n".join(table) + "\n"]
+    parts = [INTRODUCTION, "\n".join(table) + "\n", _guide_table(rules)]
     for family, members in groupby(rules, lambda rule: rule.family):
         parts.append(f"## {family.capitalize()}\n")
         parts += [re.sub(r"(?m)^(?=#+ )", "##", manual(rule)) for rule in members]

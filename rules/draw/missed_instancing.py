@@ -45,7 +45,7 @@ class MissedInstancing(Rule):
 
     severity = Severity.NOTE
     loop_only = True
-    guide = "减少绘制命令调用"
+    guide = "Use Instanced Drawing to Minimize Draw Calls"
     min_draws: Annotated[int, Option("The fewest draws in a row to report.")] = 8
 
     def start(self) -> None:

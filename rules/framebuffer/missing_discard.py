@@ -1,9 +1,11 @@
+from functools import partial
+
 from gltrace.api.catalog import enum_name
 from gltrace.lint import Advice, Profile, Rule, on, on_call
 from gltrace.lint.offers import offered
-from gltrace.state.events import AttachmentFate, PassEnded
-from gltrace.state.images import Aspect
-from gltrace.state.passes import PassAttachment, RenderPass
+from gltrace.state.events import AttachmentFate, Blit, PassEnded
+from gltrace.state.images import Aspect, Plane, Renderbuffer
+from gltrace.state.passes import Fate, Load, PassAttachment, RenderPass
 from gltrace.trace.call import Call
 from gltrace.trace.descriptions import ContextInfo
 
@@ -19,6 +21,8 @@ class MissingDiscard(Rule):
     that the contents are no longer needed. That traffic costs time and battery in every frame.
 
     The finding is placed at the bind or swap that leaves the pass, or else at the pass's last draw.
+    Samples are resolved while still in tile memory, so storing them after that is needless too; that finding
+    is placed at the resolve.
 
     ## Bad
 
@@ -49,6 +53,25 @@ class MissingDiscard(Rule):
         self._left_by: dict[RenderPass, Call] = {}
         # Ended passes: where to place a finding, and the attachments whose fate is yet to be told.
         self._waiting: dict[RenderPass, tuple[Call, set[PassAttachment]]] = {}
+        self._resolved: dict[Plane, PassAttachment] = {}  # stored all the same, and not used since
+
+    @on(Blit)
+    def note_later_read(self, event: Blit) -> None:
+        for each in event.source.attachments:
+            if not each.plane.writer:  # or else a new pass has drawn there
+                self._resolved.pop(each.plane, None)
+
+    @on(PassEnded)
+    def check_resolved(self, event: PassEnded) -> None:
+        for each in event.render_pass.attachments.values():
+            earlier = self._resolved.pop(each.plane, None)
+            if earlier and earlier.fate_call and each.load in (Load.CLEARED, Load.INVALIDATED):
+                context = self.model.trace.contexts[event.render_pass.context]
+                advise = partial(_advice, earlier.fate_call, [earlier], context)
+                self.report(earlier.fate_call, advise, about=each.plane.owner, tile_bytes=earlier.bytes)
+            is_resolved = each.fate is Fate.BLITTED and isinstance(each.plane.owner, Renderbuffer)
+            if is_resolved and each.stored and _keeps_samples(each):
+                self._resolved[each.plane] = each
 
     @on_call("glBindFramebuffer")
     def note_bind(self, call: Call) -> None:
@@ -96,14 +119,20 @@ class MissingDiscard(Rule):
         return _is_suspect(stored) and stored.fate is not None and stored.fate.is_wasted
 
 
+def _keeps_samples(used: PassAttachment) -> bool:
+    return used.attachment.samples > 1 and not used.attachment.implicit_resolve
+
+
 def _is_suspect(used: PassAttachment) -> bool:
-    keeps_samples = used.attachment.samples > 1 and not used.attachment.implicit_resolve
-    return used.stored and (used.aspect is not Aspect.COLOR or keeps_samples)
+    return used.stored and (used.aspect is not Aspect.COLOR or _keeps_samples(used))
 
 
 def _advice(call: Call, wasted: list[PassAttachment], context: ContextInfo) -> Advice:
     ended = wasted[0].render_pass
     message = f"the pass ends by storing {describe(wasted)}, which nothing reads"
+    is_resolve = wasted[0].fate is Fate.BLITTED
+    if is_resolve:
+        message += " after this resolve"
     function = offered(context, "glInvalidateFramebuffer")
     if not function:
         return Advice(
@@ -116,7 +145,8 @@ def _advice(call: Call, wasted: list[PassAttachment], context: ContextInfo) -> A
         names = [f"GL_{each.aspect.upper()}{suffix}" for each in wasted]
     else:
         names = [enum_name(each.attachment.point, "FramebufferAttachment") for each in wasted]
-    when = "After" if call is ended.last else "Before"
+    when = "After" if call is ended.last or is_resolve else "Before"
+    target = "GL_READ_FRAMEBUFFER" if is_resolve else "GL_FRAMEBUFFER"
     return Advice(
-        message, f"{when} this call, add {function}(GL_FRAMEBUFFER, {len(names)}, {{{', '.join(names)}}})."
+        message, f"{when} this call, add {function}({target}, {len(names)}, {{{', '.join(names)}}})."
     )

@@ -39,6 +39,7 @@ class OutOfRangeFetch(MeshJudge, Rule):
     """
 
     severity = Severity.ERROR
+    guide = "Use Vertex Buffer Objects to Manage Copying Vertex Data"
 
     def judge(self, mesh: Mesh) -> Iterator[Fault]:
         shape, elements = mesh.geometry, mesh.setup.elements

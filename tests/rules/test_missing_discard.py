@@ -40,6 +40,11 @@ def test_flags_the_swap_and_the_fix_suits_es2(lint_c):
     assert "glDiscardFramebufferEXT(GL_FRAMEBUFFER, 1, {GL_DEPTH_EXT})" in finding.fix
 
 
+def test_flags_samples_that_are_kept_after_their_resolve(lint_c):
+    [finding] = lint_c(f"{MULTISAMPLED} FRAMES(6) {{ PASS(target);\n BLIT(0, GL_COLOR_BUFFER_BIT); // !\n }}")
+    assert "GL_READ_FRAMEBUFFER" in finding.fix
+
+
 def test_flags_samples_that_nothing_resolves(lint_c):
     lint_c(f"{MULTISAMPLED} FRAMES(6) {{ PASS(target);\n PASS(0); // !\n }}")
 
@@ -61,7 +66,22 @@ LEFT_ALONE = {
     "mended in ES 2": f"{OFFSCREEN} FRAMES(6) {{ PASS(target); EXT(glDiscardFramebufferEXT){DISCARDED}; }}",
     "sampled": f"{DEPTH_TEXTURE} FRAMES(6) {{ SHADOWS; LIGHT; }}",
     "sampled in the next frame": f"{DEPTH_TEXTURE} FRAMES(6) {{ LIGHT; SHADOWS; }}",
-    "blitted": f"{MULTISAMPLED} FRAMES(6) {{ PASS(target); BLIT(0, GL_COLOR_BUFFER_BIT); }}",
+    "blitted": f"""{OFFSCREEN}
+        GLuint copy = new_framebuffer(0);
+        attach_renderbuffer(GL_DEPTH_STENCIL_ATTACHMENT, GL_DEPTH24_STENCIL8, 0);
+        FRAMES(6) {{
+            PASS(target);
+            BLIT(copy, GL_DEPTH_BUFFER_BIT | GL_STENCIL_BUFFER_BIT);
+            glInvalidateFramebuffer(GL_DRAW_FRAMEBUFFER, 1, (GLenum[]){{GL_DEPTH_STENCIL_ATTACHMENT}});
+        }}""",
+    "resolved and discarded": f"""{MULTISAMPLED}
+        FRAMES(6) {{
+            PASS(target);
+            BLIT(0, GL_COLOR_BUFFER_BIT);
+            glInvalidateFramebuffer(GL_READ_FRAMEBUFFER, 1, (GLenum[]){{GL_COLOR_ATTACHMENT0}});
+        }}""",
+    "resolved and built up": f"""{MULTISAMPLED} PASS(target);
+        FRAMES(6) {{ glBindFramebuffer(GL_FRAMEBUFFER, target); DRAW; BLIT(0, GL_COLOR_BUFFER_BIT); }}""",
     "read": f"""{DEPTH_TEXTURE}
         FRAMES(6) {{
             SHADOWS;

@@ -32,14 +32,16 @@ def test_an_apple_resolve_reads_the_samples(record_c):
     assert flagged("read-after-discard", path)
 
 
-def test_apple_samples_that_nothing_resolves_are_flagged(record_c):
+def test_apple_samples_that_nothing_discards_are_flagged(record_c):
     body = """
         FRAMES(5) { SCENE;
             LEAVE; // !
             CLEAR; }
-        FRAMES(5) { SCENE; LEAVE; RESOLVE; }"""
-    [finding] = flagged("missing-discard", record_c(APPLE + body))
-    assert finding.cost.tile_bytes == 32 * 32 * 4 * 4
+        FRAMES(5) { SCENE; LEAVE;
+            RESOLVE; // !
+        }"""
+    findings = flagged("missing-discard", record_c(APPLE + body))
+    assert [finding.cost.tile_bytes for finding in findings] == [32 * 32 * 4 * 4] * 2
 
 
 def test_an_implicit_resolve_stores_one_sample_and_needs_only_its_depth_discarded(record_c):
