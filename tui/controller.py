@@ -34,6 +34,9 @@ class Controller:
     def select_call(self, call: int, finding: int | None = None) -> None:
         self.select(replace(self.selection, call=call, frame=self.session.frame_of(call), finding=finding))
 
+    def select_pixel(self, pixel: tuple[int, int] | None) -> None:
+        self.select(replace(self.selection, pixel=pixel))
+
 
 def start(owner: DOMNode, work: Callable[[], object], group: str, exclusive: bool = False) -> None:
     """Takes an async function: given a coroutine, Python would warn of one that was cancelled unstarted."""
