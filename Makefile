@@ -1,6 +1,7 @@
 # make demo          record the wasteful example, print its findings and open the debugger
 # make test          run every check
 # make conformance   trace and replay piglit's OpenGL ES programs
+# make screenshot    draw docs/debugger.png from a real run
 # make clean         remove what those made
 
 PYTHON ?= python3
@@ -15,10 +16,11 @@ demo_PACKAGES := gcc libc6-dev binutils \
 test_PACKAGES := $(demo_PACKAGES) g++ libegl-dev libgles-dev libgl-dev libglx-dev libx11-dev \
 	xvfb xauth tmux glmark2-es2-x11 mesa-utils apitrace libepoxy-dev libsdl2-dev gtk-4-examples
 conformance_PACKAGES := $(test_PACKAGES) piglit
+screenshot_PACKAGES := $(demo_PACKAGES) tmux fonts-dejavu-core
 bench_PACKAGES := $(test_PACKAGES) renderdoccmd
-PACKAGE_TARGETS := $(addprefix packages-,demo test conformance bench)
+PACKAGE_TARGETS := $(addprefix packages-,demo test conformance screenshot bench)
 
-.PHONY: demo test conformance clean $(PACKAGE_TARGETS)
+.PHONY: demo test conformance screenshot clean $(PACKAGE_TARGETS)
 .NOTPARALLEL:
 
 demo: packages-demo .venv/demo.stamp
@@ -40,6 +42,9 @@ test: packages-test .venv/test.stamp
 conformance: packages-conformance .venv/test.stamp
 	$(BIN)/python -m gltrace.api.build
 	xvfb-run -a -s "-screen 0 1024x768x24 -noreset" $(BIN)/python tests/conformance.py
+
+screenshot: packages-screenshot .venv/demo.stamp
+	$(BIN)/python docs/screenshot.py
 
 clean:
 	rm -rf .venv build dist gltrace/native/built *.egg-info .*_cache .hypothesis

@@ -35,7 +35,7 @@ class MissingMipmaps(StaticTextureRule):
       read with `texelFetch` or only by a vertex shader.
     """
 
-    guide = "Tuning Your OpenGL ES App"
+    guide = "Use Mipmapping to Reduce Memory Bandwidth Usage"
 
     def advice(self, picture: Picture) -> Advice | None:
         texture, base, context = picture.texture, picture.base, picture.context

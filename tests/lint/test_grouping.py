@@ -44,5 +44,5 @@ def test_chosen_frames_are_counted_and_the_others_still_show_the_loop(record_c):
 
 def test_the_dearest_comes_first(record_c):
     body = "FRAMES(5) { glGetError(); DRAW; glBufferSubData(GL_ARRAY_BUFFER, 0, 8, QUAD); }"
-    ranked = [each.rule for each in findings_in(record_c(SCENE + body))]
-    assert ranked == ["buffer-update-stall", "missing-clear", "query-in-loop"]
+    rules = ["buffer-update-stall", "missing-clear", "query-in-loop"]
+    assert [each.rule for each in findings_in(record_c(SCENE + body), *reversed(rules))] == rules
