@@ -16,9 +16,10 @@ from gltrace.replay.readback.source import Source, scratch_framebuffer
 
 def read_pixels(source: Source, layout: int, kind: int, dtype: DTypeLike, channels: int) -> NDArray[Any]:
     """Of the bound framebuffer, top row first."""
-    values = np.zeros((source.height, source.width, channels), dtype)
+    left, bottom, width, height = source.box
+    values = np.zeros((height, width, channels), dtype)
     driver.glPixelStorei(gl.PACK_ALIGNMENT, 1)
-    driver.glReadPixels(0, 0, source.width, source.height, layout, kind, values.ctypes.data_as(c_void_p))
+    driver.glReadPixels(left, bottom, width, height, layout, kind, values.ctypes.data_as(c_void_p))
     if driver.failed():
         raise Unreadable("the driver cannot read this format")
     return values[::-1]
@@ -42,14 +43,15 @@ def attached_texture(source: Source, point: int, internal_format: int) -> Iterat
 @contextlib.contextmanager
 def copied(source: Source, point: int, mask: int, formats: Sequence[int]) -> Iterator[int]:
     """A single-sampled texture, in a bound framebuffer. Of `formats`, a blit accepts only the source's."""
-    whole = (0, 0, source.width, source.height)
+    left, bottom, width, height = source.box
+    corners = (left, bottom, left + width, bottom + height)
     for internal_format in formats:
         with (
             scratch_framebuffer() as framebuffer,
             attached_texture(source, point, internal_format) as texture,
         ):
             driver.glBindFramebuffer(gl.READ_FRAMEBUFFER, source.framebuffer)
-            driver.glBlitFramebuffer(*whole, *whole, mask, gl.NEAREST)
+            driver.glBlitFramebuffer(*corners, *corners, mask, gl.NEAREST)
             driver.glBindFramebuffer(gl.READ_FRAMEBUFFER, framebuffer)
             if not driver.failed():
                 yield texture

@@ -1,8 +1,8 @@
 """Pictures of the current context's framebuffer, and of surfaces."""
 
 from collections.abc import Hashable
-from contextlib import AbstractContextManager
-from dataclasses import dataclass
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass, replace
 from typing import Any
 
 from gltrace.replay.picture import Picture
@@ -61,6 +61,18 @@ class Reader:
         surface = driver.eglGetCurrentSurface(driver.EGL_DRAW)
         with self._side.current(share_group, surface), object_source(image, attachment) as source:
             return _read(source, attachment)
+
+    def pixel(self, share_group: Hashable, attachment: str, at: tuple[int, int]) -> Picture:
+        """One pixel of the draw framebuffer, as a picture of its own. Raises Unreadable."""
+        bound = BoundFramebuffer()
+        image = bound.attachments().get(attachment) if bound.name else None
+        if bound.name and not image:
+            raise Unreadable(f"the framebuffer has no {attachment} attachment")
+        with (
+            self.beside(share_group),
+            object_source(image, attachment) if image else nullcontext(surface_source(attachment)) as source,
+        ):
+            return _read(replace(source, pixel=at), attachment)
 
     def presented(self, share_group: Hashable) -> Reading:
         """The current surface's colour, whichever framebuffer is bound."""

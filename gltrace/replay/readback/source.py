@@ -33,6 +33,12 @@ class Source:
     component: int  # GL_FLOAT, GL_UNSIGNED_NORMALIZED ...
     srgb: bool
     samples: int
+    pixel: tuple[int, int] | None = None  # the only one to read
+
+    @property
+    def box(self) -> tuple[int, int, int, int]:
+        """What to read: left, bottom, width and height."""
+        return (*self.pixel, 1, 1) if self.pixel else (0, 0, self.width, self.height)
 
 
 def surface_attachments() -> tuple[str, ...]:

@@ -11,15 +11,17 @@ if TYPE_CHECKING:
     from gltrace.replay.player import Player
 
 
+def check_attachment(name: str) -> None:
+    if not re.fullmatch(r"color(0|[1-9][0-9]?)|depth|stencil", name):
+        raise GltraceError(f"{name!r} is no attachment: use color0 to colorN, depth or stencil")
+
+
 class ReadPicture(Request[FramebufferView], frozen=True):
     call: int
     attachment: str = "color0"
 
     def answer(self, player: "Player") -> FramebufferView:
-        if not re.fullmatch(r"color(0|[1-9][0-9]?)|depth|stencil", self.attachment):
-            raise GltraceError(
-                f"{self.attachment!r} is no attachment: use color0 to colorN, depth or stencil"
-            )
+        check_attachment(self.attachment)
         player.seek_after(self.call)
         found = player.reader.framebuffer(player.share_group, self.attachment)
         return FramebufferView(

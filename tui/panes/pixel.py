@@ -1,0 +1,102 @@
+"""What this frame did to the pixel under the cursor. Choosing a row goes to its call."""
+
+from typing import ClassVar
+
+from rich.text import Text
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.widgets import Static
+
+from gltrace.debugger.selection import Selection
+from gltrace.replay.client import Replayer
+from gltrace.replay.requests.pixel_history import PixelHistory, ReadPixelHistory, Value, format_pixel
+from gltrace.text import printable
+
+from ..controller import Controller, when_answered
+from ..palette import ACCENT, ACTION, MUTED, SEVERITY_COLOURS, VALUE
+from ..widgets.row_list import RowList
+from ._pane import Pane
+
+_OUTCOME_COLOURS = {True: ACTION, False: SEVERITY_COLOURS["error"], None: SEVERITY_COLOURS["warning"]}
+
+
+def _swatch(value: Value, white: float) -> Text:
+    channels = (value * 3)[:3] if len(value) == 1 else value[:3]
+    # In this order, NaN comes out as black.
+    levels = (round(255 * min(max(0, each / white), 1)) for each in channels)
+    return Text.assemble(("██", "#" + bytes(levels).hex()), " ", (format_pixel(value), VALUE))
+
+
+class TouchList(RowList):
+    """Moving does not select, since the history ends at the selected call."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("enter", "go", "Go to call")]
+
+    def __init__(self, controller: Controller) -> None:
+        super().__init__()
+        self._controller = controller
+        self.history: PixelHistory | None = None
+
+    def row_text(self, index: int, width: int) -> Text:
+        assert self.history
+        touch, white = self.history.touches[index], self.history.white
+        name = f"{printable(touch.function):<24}" if width >= 100 else f"{touch.kind:<5}"
+        digits = len(str(self.history.touches[-1].call))
+        row = Text.assemble((f"{touch.call:>{digits}} ", MUTED), name, " ", _swatch(touch.before, white))
+        if touch.passed or touch.before != touch.after:
+            row += Text.assemble((" → ", MUTED), _swatch(touch.after, white))
+        return row.append(f"  {printable(touch.outcome)}", _OUTCOME_COLOURS[touch.passed])
+
+    def action_go(self) -> None:
+        if self.history and self.cursor is not None:
+            self._controller.select_call(self.history.touches[self.cursor].call)
+
+    def on_click(self) -> None:
+        self.call_next(self.action_go)  # once the list has moved its cursor
+
+
+class PixelPane(Pane):
+    TITLE = "Pixel"
+    ORDER = 40
+
+    def compose(self) -> ComposeResult:
+        yield Static(id="pixel-heading")
+        yield TouchList(self.controller)
+
+    def show(self, selection: Selection) -> None:
+        pixel = selection.pixel
+        if pixel is None:
+            self._say("Click the picture, or move its cursor with the arrow keys, to see a pixel's history.")
+            return
+        self._say(f"Following pixel {pixel[0]},{pixel[1]} through the frame…")
+
+        def follow(replayer: Replayer) -> PixelHistory:
+            # As the picture does, fall back on the first attachment.
+            present = replayer.picture(selection.call, selection.attachment).attachments
+            request = ReadPixelHistory(selection.call, pixel, selection.attachment)
+            if present and selection.attachment not in present:
+                request = ReadPixelHistory(selection.call, pixel, present[0])
+            return replayer.ask(request)
+
+        answer = self.session.replay.submit(self, follow)
+        when_answered(self, answer, lambda history: self._list(pixel, history), self._say)
+
+    def _say(self, message: str) -> None:
+        self.query_one(TouchList).set_row_count(0)
+        self.query_one(Static).update(Text(message, MUTED))
+
+    def _list(self, pixel: tuple[int, int], history: PixelHistory) -> None:
+        if self.controller.selection.pixel != pixel:
+            return
+        heading = Text.assemble(
+            (f"Pixel {pixel[0]},{pixel[1]}", f"bold {ACCENT}"),
+            (f" of {history.attachment} ({history.format}) is now ", MUTED),
+            _swatch(history.value, history.white),
+        )
+        if not history.touches:
+            heading.append("\nNo clear, draw or blit has touched it so far in this frame.", MUTED)
+        self.query_one(Static).update(heading)
+        rows = self.query_one(TouchList)
+        rows.history = history
+        rows.set_row_count(len(history.touches))
+        rows.place_cursor(len(history.touches) - 1 if history.touches else None)
