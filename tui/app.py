@@ -15,6 +15,7 @@ from textual.widgets import Footer, TabbedContent, TabPane
 
 from gltrace.debugger.navigation import Navigator, Unit
 from gltrace.debugger.session import Session
+from gltrace.debugger.survey import is_draw
 from gltrace.debugger.worker import Superseded
 from gltrace.errors import GltraceError
 from gltrace.text import printable
@@ -24,6 +25,7 @@ from .keys import KEYS
 from .palette import THEME
 from .panes import pane_classes, style_sheets
 from .panes.findings import FindingsPane
+from .panes.shaders import ShadersPane
 from .screens.help import Help
 from .screens.prompt import Prompt
 from .widgets.call_tree import CallTree
@@ -122,6 +124,23 @@ class Workbench(Screen[None]):
 
     def action_next_measure(self) -> None:
         self.query_one(FrameStrip).next_measure()
+
+    def action_switch_draw(self) -> None:
+        session, call = self.controller.session, self.controller.selection.call
+        if is_draw(session.call(call).function):
+            self.controller.set_edits(session.replay.edits.toggled(call))
+        else:
+            self.notify("Only a draw can be switched off: d goes to the next one.", timeout=3)
+
+    def action_edit_shader(self) -> None:
+        pane = self.query_one(ShadersPane)
+        if not self.query_one(TabbedContent).display:
+            self.action_enlarge()
+        self.action_tab(self.panes.index(pane) + 1)
+        pane.edit()
+
+    def action_undo_edits(self) -> None:
+        self.controller.undo_edits()
 
     def action_tab(self, number: int) -> None:
         if number <= len(self.panes):

@@ -14,6 +14,7 @@ from gltrace.debugger.selection import Selection
 from gltrace.debugger.session import Session
 from gltrace.debugger.worker import Superseded
 from gltrace.errors import GltraceError
+from gltrace.replay.edits import NO_EDITS, Edits
 from gltrace.text import printable
 
 T = TypeVar("T")
@@ -25,11 +26,24 @@ class Controller:
         self.selection = session.first_selection()
         self.selection_changed: Signal[Selection] = Signal(owner, "selection")
         self.lint_ended: Signal[None] = Signal(owner, "lint")
+        self.edits_changed: Signal[Edits] = Signal(owner, "edits")
+        self._undone = NO_EDITS
 
     def select(self, selection: Selection) -> None:
         if selection != self.selection:
             self.selection = selection
             self.selection_changed.publish(selection)
+
+    def set_edits(self, edits: Edits) -> None:
+        if edits != self.session.replay.edits:
+            self.session.replay.edits = edits
+            self.edits_changed.publish(edits)
+
+    def undo_edits(self) -> None:
+        """With none to undo, brings back those that were undone last."""
+        edits = self.session.replay.edits
+        self.set_edits(NO_EDITS if edits else self._undone)
+        self._undone = edits
 
     def select_call(self, call: int, finding: int | None = None) -> None:
         self.select(replace(self.selection, call=call, frame=self.session.frame_of(call), finding=finding))

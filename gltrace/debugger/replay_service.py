@@ -8,6 +8,7 @@ from typing import TypeVar
 from gltrace.debugger.selection import Selection
 from gltrace.debugger.worker import Superseded, Worker
 from gltrace.replay.client import Cancelled, Replayer
+from gltrace.replay.edits import Edits
 from gltrace.replay.picture import FramebufferView
 from gltrace.replay.protocol import Request
 
@@ -24,6 +25,15 @@ class ReplayService:
         self._replayer = Replayer(path)
         self._worker = Worker("replay", interrupt=self._replayer.cancel)
         self.progress = 1.0  # of the way to the call that was asked for
+
+    @property
+    def edits(self) -> Edits:
+        """Every answer is given under these, so whatever keeps an answer must key it by them."""
+        return self._replayer.edits
+
+    @edits.setter
+    def edits(self, edits: Edits) -> None:
+        self._replayer.edits = edits
 
     def ask(self, key: Hashable, request: Request[T]) -> Future[T]:
         return self.submit(key, lambda replayer: replayer.ask(request, self._note_progress))

@@ -5,6 +5,7 @@ from collections import OrderedDict
 from pathlib import Path
 from typing import Self
 
+from gltrace.replay.edits import NO_EDITS, Edits
 from gltrace.replay.picture import FramebufferView
 from gltrace.replay.process import Cancelled, WorkerProcess
 from gltrace.replay.protocol import Answer, Progress, Request
@@ -22,16 +23,18 @@ class Replayer:
 
     If the driver is missing, crashes or hangs, the request raises ReplayError and the next one starts a new
     worker. `patience` is how many seconds a single call may take before it counts as a hang.
+    Every request is answered under `edits`, which may be replaced at any time.
     """
 
     def __init__(self, path: Path | str, patience: float | None = None) -> None:
         self._path = Path(path).absolute()
         self._patience = patience
+        self.edits = NO_EDITS
         self._worker: WorkerProcess | None = None
         self._turn = threading.Lock()
         self._cancellations = 0
         self._closed = False
-        self._views: OrderedDict[ReadPicture, FramebufferView] = OrderedDict()
+        self._views: OrderedDict[tuple[ReadPicture, Edits], FramebufferView] = OrderedDict()
         self._views_lock = threading.Lock()
 
     def __enter__(self) -> Self:
@@ -44,11 +47,11 @@ class Replayer:
         self, call: int, attachment: str = "color0", progress: Progress | None = None
     ) -> FramebufferView:
         """An attachment of the draw framebuffer just after `call`: color0 to colorN, depth or stencil."""
-        request = ReadPicture(call, attachment)
+        request, edits = ReadPicture(call, attachment), self.edits
         with self._views_lock:
-            view = self._views.get(request)
-        view = view or self.ask(request, progress)
-        self._remember(request, view)
+            view = self._views.get((request, edits))
+        view = view or self.ask(request, progress, edits)
+        self._remember((request, edits), view)
         return view
 
     def play(
@@ -61,7 +64,11 @@ class Replayer:
         """Executes the trace up to the last of `frames`, saving and verifying only those."""
         return self.ask(Play(frames, str(snapshots.absolute()) if snapshots else None, verify), progress)
 
-    def ask(self, request: Request[Answer], progress: Progress | None = None) -> Answer:
+    def ask(
+        self, request: Request[Answer], progress: Progress | None = None, edits: Edits | None = None
+    ) -> Answer:
+        """`edits` stands in for the replayer's own, for this request."""
+        edits = self.edits if edits is None else edits
         cancellations = self._cancellations
 
         def is_cancelled() -> bool:
@@ -73,7 +80,7 @@ class Replayer:
             if self._worker is None or self._worker.has_ended:
                 self._stop_worker()
                 self._worker = WorkerProcess(self._path, self._patience)
-            return self._worker.ask(request, is_cancelled, progress)
+            return self._worker.ask(request, edits, is_cancelled, progress)
 
     def cancel(self) -> None:
         """Makes every request that is running or waiting raise Cancelled. Later ones are unaffected."""
@@ -92,10 +99,10 @@ class Replayer:
         if worker:
             worker.close()
 
-    def _remember(self, request: ReadPicture, view: FramebufferView) -> None:
+    def _remember(self, key: tuple[ReadPicture, Edits], view: FramebufferView) -> None:
         with self._views_lock:
-            self._views[request] = view
-            self._views.move_to_end(request)
+            self._views[key] = view
+            self._views.move_to_end(key)
             size = sum(map(_size, self._views.values()))
             while size > CACHE_BYTES or len(self._views) > CACHE_ENTRIES:
                 size -= _size(self._views.popitem(last=False)[1])

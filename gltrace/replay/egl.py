@@ -45,6 +45,15 @@ _PROTOTYPES = {
     "glGetUniformBlockIndex": "u:us",
     "glGetUniformLocation": "i:us",
     "glLinkProgram": "v:u",
+    "glAttachShader": "v:uu",
+    "glCompileShader": "v:u",
+    "glCreateShader": "u:u",
+    "glDeleteShader": "v:u",
+    "glDetachShader": "v:uu",
+    "glGetActiveUniform": "v:uuipppp",
+    "glGetShaderSource": "v:uipp",
+    "glGetShaderiv": "v:uup",
+    "glShaderSource": "v:uipp",
 }
 
 

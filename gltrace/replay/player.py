@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from gltrace.errors import ReplayError
+from gltrace.replay.edits import NO_EDITS, Edits
 from gltrace.replay.protocol import Status
 from gltrace.replay.session import Session
 from gltrace.trace.reader import Trace
@@ -25,6 +26,8 @@ class Player:
         self._status = status
         self._serial = 0
         self._is_spoiled = False
+        self.edits = NO_EDITS
+        self._skip = self.edits.skip_mask()
         self.trace = Trace(path)
         self.session = Session(self.trace, call_address=ctypes.addressof(status) + Status.call.offset)
 
@@ -45,9 +48,14 @@ class Player:
     def problems(self) -> tuple[str, ...]:
         return tuple(map(str, self.session.problems))
 
-    def begin(self, serial: int) -> None:
+    def begin(self, serial: int, edits: Edits = NO_EDITS) -> None:
         """Starts on a request, with none of the last one's settings."""
         self._serial = serial
+        if edits != self.edits:
+            if edits.differ_before(self.edits, self.session.position):
+                self.spoil()
+                self.session.builds.clear()
+            self.edits, self._skip, self.session.shader_edits = edits, edits.skip_mask(), edits.shaders
         self.session.on_present = None
         self.session.check_readbacks = self.session.collect_errors = False
         self.check_wanted()
@@ -64,6 +72,8 @@ class Player:
 
     def rehearse(self) -> None:
         """Executes the next call without moving on. `gltrace.replay.redraw` makes that harmless."""
+        if self.session.position in self.edits.switched_off:
+            return
         self._status.executing = True
         try:
             self.session.rehearse()
@@ -88,6 +98,6 @@ class Player:
             self.check_wanted()
             # An error would leave a call half done.
             self._is_spoiled = status.executing = True
-            session.run_until(min(stop + CALLS_BETWEEN_CHECKS, position))
+            session.run_until(min(stop + CALLS_BETWEEN_CHECKS, position), self._skip)
             self._is_spoiled = status.executing = False
         status.call = max(0, position - 1)

@@ -19,6 +19,7 @@ from msgspec import Raw
 
 from gltrace import errors
 from gltrace.errors import GltraceError, ReplayError
+from gltrace.replay.edits import Edits
 from gltrace.replay.protocol import Answer, Progress, Question, Reply, Request, Status, decode, encode
 from gltrace.trace.reader import Trace
 
@@ -64,11 +65,15 @@ class WorkerProcess:
         return self._process.poll() is not None
 
     def ask(
-        self, request: Request[Answer], is_cancelled: Callable[[], bool], progress: Progress | None
+        self,
+        request: Request[Answer],
+        edits: Edits,
+        is_cancelled: Callable[[], bool],
+        progress: Progress | None,
     ) -> Answer:
         self._serial = self._status.wanted = self._serial + 1
         kind = type(request)
-        question = Question(self._serial, kind.__module__, kind.__name__, Raw(encode(request)))
+        question = Question(self._serial, kind.__module__, kind.__name__, Raw(encode(request)), edits)
         try:
             self._sender.submit(self._connection.send_bytes, encode(question))
             reply = self._wait_for_reply(is_cancelled, progress)

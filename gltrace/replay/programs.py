@@ -8,22 +8,27 @@ from gltrace.replay.executor import Executor
 from gltrace.trace.descriptions import ProgramInfo
 
 
-def _value(driver: Functions, program: int, name: int) -> int:
+def program_value(driver: Functions, program: int, name: int) -> int:
     value = c_int()
     driver.glGetProgramiv(program, name, byref(value))
     return value.value
 
 
-def _complaint(driver: Functions, program: int) -> str:
-    shaders, count, log = (c_uint * 8)(), c_int(), create_string_buffer(4096)
+def attached_shaders(driver: Functions, program: int) -> list[int]:
+    shaders, count = (c_uint * 8)(), c_int()
     driver.glGetAttachedShaders(program, len(shaders), byref(count), shaders)
-    logs = [(driver.glGetShaderInfoLog, shader) for shader in shaders[: count.value]]
+    return list(shaders[: count.value])
+
+
+def _complaint(driver: Functions, program: int) -> str:
+    shaders, log = attached_shaders(driver, program), create_string_buffer(4096)
+    logs = [(driver.glGetShaderInfoLog, shader) for shader in shaders]
     for read, name in (*logs, (driver.glGetProgramInfoLog, program)):
         read(name, len(log), None, log)
         for line in log.value.decode(errors="replace").splitlines():
             if "error" in line.lower():
                 return line.strip()
-    return "it gives no reason" if count.value else "a program binary works only on the driver that made it"
+    return "it gives no reason" if shaders else "a program binary works only on the driver that made it"
 
 
 def _force_attributes(driver: Functions, program: int, recorded: ProgramInfo) -> bool:
@@ -35,14 +40,14 @@ def _force_attributes(driver: Functions, program: int, recorded: ProgramInfo) ->
     }
 
     def agree() -> bool:
-        linked = _value(driver, program, gl.LINK_STATUS)
+        linked = program_value(driver, program, gl.LINK_STATUS)
         return bool(linked) and all(
             driver.glGetAttribLocation(program, name) in (at, -1) for name, at in wanted.items()
         )
 
     if agree():
         return True
-    if _value(driver, program, gl.ATTACHED_SHADERS):
+    if program_value(driver, program, gl.ATTACHED_SHADERS):
         for name, location in wanted.items():
             driver.glBindAttribLocation(program, location, name)
         driver.glLinkProgram(program)
@@ -54,7 +59,7 @@ def match_program(executor: Executor, display: Display, name: int, recorded: Pro
     if not program or not recorded.linked:
         return
     if not _force_attributes(driver, program, recorded):
-        if not _value(driver, program, gl.LINK_STATUS):
+        if not program_value(driver, program, gl.LINK_STATUS):
             executor.report(f"program {name} does not link on this driver: {_complaint(driver, program)}")
             return
         executor.report(f"program {name} has its attributes at other locations on this driver")

@@ -9,6 +9,8 @@ import msgspec
 import numpy as np
 from msgspec import Raw, Struct
 
+from gltrace.replay.edits import NO_EDITS, Edits
+
 if TYPE_CHECKING:
     from gltrace.replay.player import Player
 
@@ -38,6 +40,7 @@ class Question(Struct, array_like=True):
     module: str
     name: str
     request: Raw
+    edits: Edits = NO_EDITS
 
 
 class Reply(Struct, array_like=True):

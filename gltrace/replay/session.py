@@ -1,14 +1,17 @@
 """Executes a trace, forward, in this process. A driver may crash, so that should be a worker process."""
 
 from collections.abc import Callable
+from contextlib import ExitStack
 from typing import Self
 
 from gltrace.replay.bindings import Halt
 from gltrace.replay.contexts import Contexts, Current
+from gltrace.replay.edits import BuildReport, ShaderEdit
 from gltrace.replay.egl import Display
 from gltrace.replay.executor import Executor, SkipMask
 from gltrace.replay.functions import choose_function
 from gltrace.replay.programs import match_program
+from gltrace.replay.relinking import relinked
 from gltrace.replay.results import Problem, Readbacks, Results
 from gltrace.trace.call import Call, as_bytes
 from gltrace.trace.descriptions import ContextInfo, ImageInfo, ProgramInfo, SurfaceInfo, parse
@@ -34,6 +37,7 @@ class Session:
         self.on_present = on_present
         self.check_readbacks = check_readbacks
         self.collect_errors = collect_errors
+        self.shader_edits: frozenset[ShaderEdit] = frozenset()  # each takes effect at its link
         self._call_address = call_address  # of a uint64 that is to follow the call being executed
         self.display = Display.open()
         self._handlers: dict[str, Callable[[Call], None]] = {
@@ -71,6 +75,7 @@ class Session:
             ),
         )
         self._contexts = Contexts(self.display, self._executor)
+        self.builds: dict[int, BuildReport] = {}  # of edited programs, by the call that linked them
         self._unfinished = sorted(self.trace.unfinished, reverse=True)
         self._handle_being_bound: dict[int, int] = {}  # by thread
         self._surface_of_handle: dict[int, int] = {}
@@ -168,7 +173,14 @@ class Session:
     def _program(self, event: Call) -> None:
         if self.make_current(event.context):
             recorded = parse(as_bytes(event["description"]), ProgramInfo)
-            match_program(self._executor, self.display, event["program"], recorded)
+            link, program = self._executor.call, self.real_name("program", event["program"])
+            edits = [edit for edit in self.shader_edits if edit.link == link]
+            with ExitStack() as stack:
+                if edits and program:
+                    self.builds[link] = stack.enter_context(
+                        relinked(self.display.gl, program, recorded, edits)
+                    )
+                match_program(self._executor, self.display, event["program"], recorded)
 
     def _wait(self, record: Call) -> None:
         if self.make_current(record.context):

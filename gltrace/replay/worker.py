@@ -50,7 +50,7 @@ def serve(path: Path, connection: Connection, status: Status) -> None:
         status.heartbeat += 1
         try:
             player = player or Player(path, status)
-            player.begin(question.serial)
+            player.begin(question.serial, question.edits)
             reply = Reply(question.serial, "answer", Raw(encode(_request(question).answer(player))))
         except Withdrawn:
             continue

@@ -39,6 +39,7 @@ class Pane(Widget):
 
     def on_mount(self) -> None:
         self.controller.selection_changed.subscribe(self, self._follow)
+        self.controller.edits_changed.subscribe(self, self.show_again)
 
     def on_show(self) -> None:
         self._on_screen = True

@@ -13,7 +13,7 @@ from gltrace.text import counted, printable
 
 from ..call_text import call_text, gravest_mark
 from ..controller import Controller, when_answered
-from ..palette import ACCENT, GROUP, MUTED
+from ..palette import ACCENT, GROUP, MUTED, SEVERITY_COLOURS
 from .row_list import RowList
 
 NARROW = 56  # columns
@@ -47,6 +47,7 @@ class CallTree(RowList):
     def on_mount(self) -> None:
         self._controller.selection_changed.subscribe(self, self._follow)
         self._controller.lint_ended.subscribe(self, lambda _: self._rebuild())
+        self._controller.edits_changed.subscribe(self, lambda _: self._rebuild())
         self.set_interval(0.25, self._retitle)
         self._follow()
 
@@ -72,6 +73,10 @@ class CallTree(RowList):
                 )
             except TraceError:
                 call = Text("damaged", MUTED)
+            if row.call in self._session.replay.edits.switched_off:
+                call = Text.assemble(
+                    ("off ", f"bold {SEVERITY_COLOURS['warning']}"), (call.plain, f"strike {MUTED}")
+                )
             return Text.assemble(mark, indent, (f"{row.call:>{self._number_width}} ", MUTED), call)
         folded = branch.key in self._folded
         draws = len(between(self.outline.draws, branch.start, branch.stop))

@@ -14,7 +14,7 @@ from gltrace.trace.reader import Frame
 
 from ..call_text import gravest_mark
 from ..controller import Controller
-from ..palette import ACCENT, MUTED
+from ..palette import ACCENT, MUTED, SEVERITY_COLOURS
 
 BARS = "▁▂▃▄▅▆▇█"
 MEASURES: dict[str, Callable[[Frame], float]] = {
@@ -44,6 +44,7 @@ class FrameStrip(Widget):
     def on_mount(self) -> None:
         self._controller.selection_changed.subscribe(self, self._follow)
         self._controller.lint_ended.subscribe(self, lambda _: self.refresh())
+        self._controller.edits_changed.subscribe(self, lambda _: self.refresh())
 
     def next_measure(self) -> None:
         self._first_measure += 1
@@ -100,6 +101,13 @@ class FrameStrip(Widget):
         frames = self._session.frames
         frame = frames[self._controller.selection.frame]
         text = Text.assemble((f"Frame {frame.number}", f"bold {ACCENT}"), (f" of 0–{len(frames) - 1}", MUTED))
+        if edits := self._session.replay.edits:
+            changes = [counted(len(edits.shaders), "shader")] if edits.shaders else []
+            changes += [f"{counted(len(edits.switched_off), 'draw')} off"] if edits.switched_off else []
+            text.append(" ")
+            text.append(
+                f" Edited: {', '.join(changes)} · U undoes ", f"bold reverse {SEVERITY_COLOURS['warning']}"
+            )
         text += self._describe(frame)
         name = Text(printable(self._session.trace.path.name))
         if (gap := self.size.width - text.cell_len - name.cell_len) > 1:
