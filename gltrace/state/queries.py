@@ -56,7 +56,7 @@ def _one(value: Any, default: Any = 0) -> Reading:
     return Reading((value,), (default,))
 
 
-def _plain_state(context: Context, draw_buffer: int) -> Iterator[tuple[int, Reading]]:
+def plain_state(context: Context, draw_buffer: int) -> Iterator[tuple[int, Reading]]:
     fixed = context.version < 20
     for key, (_, names) in (GROUPS | FIXED_FUNCTION_GROUPS if fixed else GROUPS).items():
         value, default = context.get(key, draw_buffer), context.default(key)
@@ -117,7 +117,7 @@ def _framebuffer_choices(context: Context) -> Iterator[tuple[int, Reading]]:
 
 def context_state(context: Context, draw_buffer: int = 0) -> dict[int, Reading]:
     """By query name, such as `gl.DEPTH_FUNC`. Blending and the colour mask are those of `draw_buffer`."""
-    return dict((*_plain_state(context, draw_buffer), *_bindings(context)))
+    return dict((*plain_state(context, draw_buffer), *_bindings(context)))
 
 
 def indexed_buffer(context: Context, target: int, index: int) -> BufferRange:

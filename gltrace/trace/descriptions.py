@@ -107,6 +107,7 @@ class UniformInfo(Struct, frozen=True, omit_defaults=True):
     offset: Integer = -1
     array_stride: Integer = 0
     matrix_stride: Integer = 0
+    row_major: bool = False  # of a matrix in a block
 
 
 class BlockInfo(Struct, frozen=True):

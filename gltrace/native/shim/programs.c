@@ -45,7 +45,7 @@ static GLint location_of_element(struct description *about, GLint element) {
 static void describe_uniforms(struct description *about) {
     FILE *out = about->json.out;
     for (GLuint i = 0, count = program_value(about, GL_ACTIVE_UNIFORMS); i < count; i++) {
-        GLint size = 0, block = -1, offset = -1, array_stride = 0, matrix_stride = 0;
+        GLint size = 0, block = -1, offset = -1, array_stride = 0, matrix_stride = 0, row_major = 0;
         GLenum type = 0;
         about->gl->GetActiveUniform(about->program, i, sizeof about->name, NULL, &size, &type, about->name);
         if (about->context->has.es3) about->gl->GetActiveUniformsiv(about->program, 1, &i, GL_UNIFORM_BLOCK_INDEX, &block);
@@ -53,10 +53,13 @@ static void describe_uniforms(struct description *about) {
             about->gl->GetActiveUniformsiv(about->program, 1, &i, GL_UNIFORM_OFFSET, &offset);
             about->gl->GetActiveUniformsiv(about->program, 1, &i, GL_UNIFORM_ARRAY_STRIDE, &array_stride);
             about->gl->GetActiveUniformsiv(about->program, 1, &i, GL_UNIFORM_MATRIX_STRIDE, &matrix_stride);
+            about->gl->GetActiveUniformsiv(about->program, 1, &i, GL_UNIFORM_IS_ROW_MAJOR, &row_major);
         }
         begin_entry(about, i);
         fprintf(out, "\"type\":%u,\"size\":%d,\"block\":%d,\"offset\":%d,\"array_stride\":%d,\"matrix_stride\":%d,", type,
                 size, block, offset, array_stride, matrix_stride);
+        if (row_major)
+            fputs("\"row_major\":true,", out);
         GLint located = location_of_element(about, 0) < 0 ? 0 : size;
         fputs("\"locations\":[", out);
         for (GLint element = 0; element < located; element++)

@@ -1,0 +1,133 @@
+"""The pipeline at one call, as sections of named values. It holds nothing of the model's."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from gltrace.debugger import sections
+from gltrace.debugger.entries import Entry
+from gltrace.debugger.uniforms import uniform_entries
+from gltrace.state import assembly
+from gltrace.state.model import Model
+from gltrace.text import printable
+
+SECTIONS = {
+    "program": "Program",
+    "uniforms": "Uniforms",
+    "uniform_blocks": "Uniform blocks",
+    "vertex_inputs": "Vertex inputs",
+    "textures": "Textures",
+    "rasterizer": "Rasterizer",
+    "depth_stencil": "Depth and stencil",
+    "blend": "Blend",
+    "framebuffer": "Framebuffer",
+    "fixed_function": "Fixed function",
+    "bindings": "Other bindings",
+    "other": "Other state",
+}
+NO_CONTEXT = "No context is current at this call."
+WIDEST_NAME = 28
+
+
+class Line(NamedTuple):
+    """Printable. A heading has no value, and a matrix's later rows have no name."""
+
+    path: tuple[str, ...]
+    name: str  # indented and padded
+    value: str = ""
+    note: str = ""
+    is_default: bool = False
+    changed: bool = False
+    old: str = ""  # of a changed value, unless it was not there before
+
+    def __str__(self) -> str:
+        parts = (self.name, self.value, self.note and f"({self.note})", self.old and f"was {self.old}")
+        return "  ".join(filter(None, parts)).rstrip()
+
+
+@dataclass(frozen=True, slots=True)
+class PipelineState:
+    context: int | None = None
+    entries: dict[tuple[str, ...], Entry] = field(default_factory=dict)  # by path, in the order shown
+
+    def as_json(self) -> dict[str, Any]:
+        """Every section, defaults included. Plain state goes by its glGet name, as in "depth_func".
+
+        An array is a list, a matrix is a list of columns, and a value that is unknown is null.
+        """
+        found: dict[str, Any] = {"context": self.context, **{section: {} for section in SECTIONS}}
+        for (*groups, name), entry in self.entries.items():
+            into = found
+            for group in groups:
+                into = into.setdefault(group, {})
+            if entry.element:
+                into.setdefault(name.rpartition("[")[0], []).append(entry.value)
+            else:
+                into[name] = entry.value
+        return found
+
+    def text_lines(self, defaults: bool = False) -> list[str]:
+        return [NO_CONTEXT] if self.context is None else [str(line) for line in self.lines(defaults)]
+
+    def lines(self, defaults: bool = False, before: "PipelineState | None" = None) -> Iterator[Line]:
+        """Marks what differs from `before`. A value that went back to its default is shown."""
+        for section, title in SECTIONS.items():
+            rows = [
+                (entry, *self._change(entry, before))
+                for path, entry in self.entries.items()
+                if path[0] == section
+            ]
+            rows = [row for row in rows if defaults or row[1] or not row[0].is_default]
+            rows.sort(key=lambda row: len(row[0].path))  # groups go last
+            width = min(max((len(_name(entry.path)) for entry, _, _ in rows), default=0), WIDEST_NAME)
+            if rows:
+                yield Line((section,), title)
+            group: tuple[str, ...] = (section,)
+            for entry, changed, old in rows:
+                if entry.path[:-1] != group:
+                    group = entry.path[:-1]
+                    yield Line(group, _name(group))
+                name = _name(entry.path).ljust(width)
+                for at, text in enumerate(entry.lines):
+                    was = old[at] if len(old) == len(entry.lines) and old[at].split() != text.split() else ""
+                    label, note = (" " * len(name), "") if at else (name, entry.note)
+                    yield Line(entry.path, label, text, note, entry.is_default, changed, was)
+
+    def _change(self, entry: Entry, before: "PipelineState | None") -> tuple[bool, tuple[str, ...]]:
+        if before is None or before.context != self.context:
+            return False, ()
+        # Another program's uniform of the same name is another uniform.
+        owners = ("program", "program"), ("program", "pipeline")
+        if entry.path[0] == "uniforms" and any(before.entries.get(p) != self.entries.get(p) for p in owners):
+            return False, ()
+        old = before.entries.get(entry.path)
+        if old is None:
+            return not entry.is_default, ()
+        return (True, old.lines) if old.value != entry.value else (False, ())
+
+
+def _name(path: tuple[str, ...]) -> str:
+    return "  " * (len(path) - 1) + printable(path[-1])
+
+
+def describe_state(model: Model) -> PipelineState:
+    """As the model's latest call left it, for that call's context."""
+    context = model.current.get(model.call.thread) if model.call else None
+    if context is None:
+        return PipelineState()
+    dispatching = bool(model.call and model.call.function.canonical.startswith("glDispatchCompute"))
+    dirty = context.dirty
+    setup = assembly.current_setup(context, compute=dispatching)
+    context.dirty |= dirty  # or the next draw would keep the last one's set-up
+    entries = [entry for executable in setup.executables for entry in uniform_entries(context, executable)]
+    for read in (
+        sections.program,
+        sections.vertex_inputs,
+        sections.textures,
+        sections.framebuffer,
+        sections.settings,
+        sections.lighting,
+        sections.bindings,
+    ):
+        entries += read(context, setup)
+    return PipelineState(context.id, {entry.path: entry for entry in entries})

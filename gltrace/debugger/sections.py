@@ -1,0 +1,230 @@
+"""Reads the entries of each section of the pipeline from a context."""
+
+from collections.abc import Iterator
+
+from gltrace.api import gl
+from gltrace.api.catalog import enum_name
+from gltrace.debugger.entries import Entry, bound, from_reading, key_of, numbers, simple
+from gltrace.state import fixed_function, queries
+from gltrace.state.buffers import BufferRange
+from gltrace.state.context import Context
+from gltrace.state.defaults import (
+    BUFFER_TARGETS,
+    FIXED_FUNCTION_CAPABILITIES,
+    FIXED_FUNCTION_GROUPS,
+    SAMPLER_PARAMETERS,
+)
+from gltrace.state.glsl_types import GLSL_TYPES
+from gltrace.state.images import ALL_LAYERS, Texture
+from gltrace.state.queries import Reading
+from gltrace.state.sampling import texture_fault
+from gltrace.state.setups import DrawSetup, Sampled, VertexInput
+from gltrace.state.vertices import Format
+
+_SECTION_BY_PREFIX = {
+    "depth_stencil": ("depth_", "stencil_"),
+    "blend": ("blend", "color_writemask", "dither"),
+    "framebuffer": ("color_clear", "framebuffer_"),
+    "vertex_inputs": ("primitive_restart", "patch_"),
+    "rasterizer": ("viewport", "scissor", "cull", "front", "line", "polygon", "sample_", "min_", "raster"),
+}
+_FIXED_FUNCTION = {*FIXED_FUNCTION_CAPABILITIES, *(n for _, ns in FIXED_FUNCTION_GROUPS.values() for n in ns)}
+_ALWAYS_SHOWN = ("viewport",)
+
+
+def format_name(layout: Format) -> str:
+    kind = " integer" if layout.integer else " normalized" if layout.normalized else ""
+    is_float = layout.type in (gl.FLOAT, gl.HALF_FLOAT, gl.HALF_FLOAT_OES, gl.FIXED)
+    return f"{layout.size}×{key_of(layout.type)}{'' if is_float else kind}"
+
+
+def program(context: Context, setup: DrawSetup) -> Iterator[Entry]:
+    if context.version < 20:
+        return
+    failed = bool(context.program and context.program.failed)
+    entry = bound(("program", "program"), context.program, "its last link failed" * failed, linked=not failed)
+    yield entry._replace(is_default=False)
+    yield bound(("program", "pipeline"), context.pipeline)
+    for executable in setup.executables:
+        for stage in executable.stages:
+            note = "" if context.program else f"of program {executable.program.name}"
+            yield simple(("program", key_of(stage.type)), stage.shader, note=note)
+
+
+def _input(source: VertexInput) -> Entry:
+    layout = source.format
+    value = {
+        "location": source.location,
+        "size": layout.size,
+        "type": enum_name(layout.type),
+        "normalized": bool(layout.normalized),
+        "integer": layout.integer,
+        "buffer": bound((), source.buffer).value,
+        "offset": source.offset,
+        "stride": source.stride,
+        "divisor": source.divisor,
+    }
+    place = f"{source.buffer} +{source.offset}" if source.buffer else f"client memory {source.offset:#x}"
+    text = f"{format_name(layout)} · {place} · stride {source.stride}"
+    text += f" · divisor {source.divisor}" if source.divisor else ""
+    entry = simple(("vertex_inputs", "attributes", source.name or f"location {source.location}"), text)
+    return entry._replace(value=value, note="" if source.name else "enabled, but not read")
+
+
+def named_inputs(setup: DrawSetup) -> list[VertexInput]:
+    """The columns of a matrix attribute get names of their own."""
+    names = [each.name for each in setup.inputs]
+    return [
+        each._replace(name=f"{each.name}[{names[:at].count(each.name)}]")
+        if names.count(each.name) > 1
+        else each
+        for at, each in enumerate(setup.inputs)
+    ]
+
+
+def vertex_inputs(context: Context, setup: DrawSetup) -> Iterator[Entry]:
+    yield bound(("vertex_inputs", "vertex_array"), setup.vertex_array if setup.vertex_array.name else None)
+    yield bound(("vertex_inputs", "element_buffer"), setup.elements)
+    yield from map(_input, (*named_inputs(setup), *setup.unused_inputs))
+    fed = {each.location for each in setup.inputs}
+    for executable in setup.executables:
+        if executable.stages and all(stage.type != gl.VERTEX_SHADER for stage in executable.stages):
+            continue
+        for info in executable.info.attributes:
+            if info.location >= 0 and info.location not in fed and info.type in GLSL_TYPES:
+                current = queries.attribute_state(context, info.location)[gl.CURRENT_VERTEX_ATTRIB].value
+                entry = numbers(("vertex_inputs", "attributes", info.name), current, note="constant")
+                yield entry._replace(value={"location": info.location, "constant": entry.value})
+
+
+def _texture(path: tuple[str, ...], texture: Texture) -> Entry:
+    if not texture.levels:
+        return bound(path, texture if texture.name else None)._replace(is_default=False)
+    base, levels = texture.levels[min(texture.levels)], len({level for level, _ in texture.levels})
+    text = f"{base.size} {base.format.name}" + (f" · {levels} levels" if levels > 1 else "")
+    shape = {"width": base.width, "height": base.height, "depth": base.depth, "levels": levels}
+    return bound(path, texture, text, target=enum_name(texture.target), format=base.format.name, **shape)
+
+
+def _unit(context: Context, sampled: Sampled) -> Iterator[Entry]:
+    group = ("textures", f"unit {sampled.unit} {key_of(sampled.texture.target).removeprefix('texture_')}")
+    yield simple((*group, "uniform"), sampled.uniform or None, not sampled.uniform)
+    yield _texture((*group, "texture"), sampled.texture)
+    yield bound((*group, "sampler"), sampled.sampler)
+    if sampled.texture.name and texture_fault(context, sampled):
+        yield simple((*group, "complete"), False, note="it samples as black")
+    readings = queries.parameters(sampled.texture)
+    if sampled.sampler:
+        readings = {name: each for name, each in readings.items() if name not in SAMPLER_PARAMETERS}
+        readings |= queries.parameters(sampled.sampler)
+    for name, reading in readings.items():
+        yield from_reading(group, key_of(name).removeprefix("texture_"), reading)
+
+
+def textures(context: Context, setup: DrawSetup) -> Iterator[Entry]:
+    for sampled in sorted(setup.textures, key=lambda each: each.unit):
+        yield from _unit(context, sampled)
+
+
+def framebuffer(context: Context, setup: DrawSetup) -> Iterator[Entry]:
+    target, read = setup.target, context.read_framebuffer
+    size = {"width": target.width, "height": target.height}
+    drawn = target.surface or target.framebuffer
+    yield bound(("framebuffer", "draw"), drawn, f"{target.width}×{target.height}", **size)
+    entry = bound(("framebuffer", "read"), read if read.name else context.read_surface)
+    yield entry._replace(is_default=read is target.framebuffer)
+    for each in target.attachments:
+        owner, level, layer = each.plane.owner, each.plane.level, each.plane.layer
+        attached = target.framebuffer.attachments.get(each.point)
+        storage = attached.storage if attached else None
+        layout = storage.format.name if storage else None
+        words = [f"{each.width}×{each.height} {layout or ''}".strip()]
+        words += [f"level {level}"] * (level > 0) + [f"layer {layer}"] * (layer > 0)
+        words += ["all layers"] * (layer == ALL_LAYERS) + [f"{each.samples} samples"] * (each.samples > 1)
+        shape = {"width": each.width, "height": each.height, "level": level, "layer": layer}
+        path = ("framebuffer", each.name.replace(" ", ""))
+        yield bound(path, owner, " · ".join(words), format=layout, samples=each.samples, **shape)
+    points = [f"color{point - gl.COLOR_ATTACHMENT0}" if point else None for point in target.draw_buffers]
+    yield simple(("framebuffer", "draw_buffers"), points, points == ["color0"])
+    chosen = read.read_buffer
+    if chosen is None:
+        chosen = gl.COLOR_ATTACHMENT0 if read.name else gl.BACK
+    name = enum_name(chosen) if chosen else "GL_NONE"
+    yield simple(("framebuffer", "read_buffer"), name, chosen in (gl.COLOR_ATTACHMENT0, gl.BACK))
+
+
+def _range(name: str, held: BufferRange) -> Entry:
+    text = f"{held.size:,} bytes from {held.offset:,}" if held.size else ""
+    return bound(("bindings", name), held.buffer, text, offset=held.offset, size=held.size or None)
+
+
+def bindings(context: Context, setup: DrawSetup) -> Iterator[Entry]:
+    yield simple(("bindings", "active_texture"), context.unit, not context.unit)
+    for target, (_, since) in BUFFER_TARGETS.items():
+        if target != gl.ELEMENT_ARRAY_BUFFER and (context.version >= since or target in context.buffers):
+            yield bound(("bindings", key_of(target)), context.buffers.get(target))
+    for (target, index), held in sorted(context.indexed_buffers.items()):
+        yield _range(f"{key_of(target)}[{index}]", held)
+    yield bound(("bindings", "renderbuffer"), context.renderbuffer)
+    sampled = {(each.unit, each.texture.target) for each in setup.textures}
+    for (unit, target), texture in sorted(context.textures.items()):
+        if texture.name and (unit, target) not in sampled:
+            yield bound(("bindings", f"{key_of(target)}[{unit}]"), texture)._replace(note="not sampled")
+    for unit, image in sorted(context.images.items()):
+        use = {"level": image.level, "access": enum_name(image.access), "format": enum_name(image.format)}
+        text = f"level {image.level} · {use['format']} · {use['access']}"
+        yield bound(("bindings", f"image[{unit}]"), image.texture, text, **use)
+    for target, query in context.queries.items():
+        yield bound(("bindings", key_of(target)), query)
+    if context.version >= 30:
+        feedback = context.feedback
+        status = "paused" if feedback.paused else "active" if feedback.active else "inactive"
+        entry = bound(("bindings", "transform_feedback"), feedback, status, status=status)
+        yield entry._replace(is_default=not (feedback.name or feedback.active))
+        for index, held in sorted(feedback.buffers.items()):
+            yield _range(f"transform_feedback_buffer[{index}]", held)
+
+
+def settings(context: Context, setup: DrawSetup) -> Iterator[Entry]:
+    """Plain state, each value in the section that it belongs to."""
+    first = dict(queries.plain_state(context, 0))
+    fixed = _FIXED_FUNCTION | {gl.TEXTURE_2D}
+    if context.version < 20:
+        fixed |= {name for name, _, _ in fixed_function.queried(context)}
+    # Switches come before what they switch.
+    for name, reading in sorted(first.items(), key=lambda item: not _is_switch(item[1])):
+        key = key_of(name)
+        section = next((each for each, starts in _SECTION_BY_PREFIX.items() if key.startswith(starts)), "")
+        entry = from_reading(("fixed_function" if name in fixed else section or "other",), key, reading)
+        yield entry._replace(is_default=False) if key in _ALWAYS_SHOWN else entry
+    overridden = {index for each in context.indexed_state.values() for index in each if index > 0}
+    for index in sorted(overridden):
+        for name, reading in queries.plain_state(context, index):
+            if reading != first[name]:
+                entry = from_reading(("blend", f"draw buffer {index}"), key_of(name), reading)
+                yield entry._replace(is_default=False)
+    if mask := context.state.get(("sample_mask", 0)):
+        yield simple(("rasterizer", "sample_mask_value"), mask[0])
+
+
+def _is_switch(reading: Reading) -> bool:
+    return len(reading.default) == 1 and isinstance(reading.default[0], bool)
+
+
+def lighting(context: Context, setup: DrawSetup) -> Iterator[Entry]:
+    """What ES 1.1 holds for each light, unit and plane."""
+    if context.version >= 20:
+        return
+    units = sorted({0, *(each.unit for each in setup.textures)})
+    lights = [light for light in fixed_function.LIGHTS if context.get(light)]
+    groups: list[tuple[str, str, tuple[int, ...]]] = [("material", "material", ())]
+    groups += [(key_of(light), "light", (light,)) for light in lights]
+    groups += [(f"unit {unit}", "texture_environment", (unit,)) for unit in units]
+    groups += [("clip_planes", "clip_plane", ())]
+    for group, topic, which in groups:
+        keys = {key_of(name): (topic, name, *which) for name in fixed_function.INITIAL[topic]}
+        if topic == "texture_environment":
+            keys["texture_matrix"] = ("matrix", gl.TEXTURE, *which)
+        for name, key in keys.items():
+            reading = Reading(fixed_function.value(context, key), fixed_function.initial(key))
+            yield from_reading(("fixed_function", group), name, reading)
