@@ -32,6 +32,15 @@ class VertexInput(NamedTuple):
     call: Call | None
     binding_call: Call | None
 
+    @property
+    def alignment(self) -> int:
+        """What the offset and the stride must be multiples of, or the driver has to copy the array."""
+        return max(4, self.format.component_bytes)
+
+    @property
+    def misaligned(self) -> bool:
+        return bool(self.offset % self.alignment or self.stride % self.alignment)
+
 
 class Sampled(NamedTuple):
     """A texture that an active sampler uniform, or an enabled ES 1.1 unit, reads."""

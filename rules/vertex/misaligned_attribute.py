@@ -51,9 +51,9 @@ class MisalignedAttribute(Rule):
         if faults is None:
             by_site = defaultdict(list)
             for each in setup.inputs:
-                in_format = each.format.relative_offset % _alignment(each)
+                in_format = each.format.relative_offset % each.alignment
                 cause = each.call if in_format else each.binding_call
-                if cause and (each.offset % _alignment(each) or each.stride % _alignment(each)):
+                if cause and each.misaligned:
                     by_site[cause.site].append((cause, each))
             faults = [(pairs[0][0], [each for _, each in pairs]) for pairs in by_site.values()]
             setup.notes[self] = faults
@@ -62,10 +62,6 @@ class MisalignedAttribute(Rule):
     def _report(self, draw: Call, cause: Call, inputs: list[VertexInput]) -> None:
         copied = sum(_elements(draw, each) * each.format.bytes for each in inputs)
         self.report(draw, lambda: _advice(inputs), about=inputs[0].buffer, blame=cause, bus_bytes=copied)
-
-
-def _alignment(attribute: VertexInput) -> int:
-    return max(4, attribute.format.component_bytes)
 
 
 def _elements(draw: Call, attribute: VertexInput) -> int:
@@ -85,7 +81,7 @@ def _start(attribute: VertexInput) -> str:
 
 
 def _advice(inputs: list[VertexInput]) -> Advice:
-    alignment, memory = _alignment(inputs[0]), inputs[0].buffer or "client memory"
+    alignment, memory = inputs[0].alignment, inputs[0].buffer or "client memory"
     faults = [_start(each) for each in inputs if each.offset % alignment]
     fix = f"Add padding, so that the stride and each attribute's offset are multiples of {alignment} bytes"
     if stride := next((each.stride for each in inputs if each.stride % alignment), 0):
