@@ -116,9 +116,7 @@ def describe_state(model: Model) -> PipelineState:
     if context is None:
         return PipelineState()
     dispatching = bool(model.call and model.call.function.canonical.startswith("glDispatchCompute"))
-    dirty = context.dirty
-    setup = assembly.current_setup(context, compute=dispatching)
-    context.dirty |= dirty  # or the next draw would keep the last one's set-up
+    setup = assembly.peek_setup(context, compute=dispatching)
     entries = [entry for executable in setup.executables for entry in uniform_entries(context, executable)]
     for read in (
         sections.program,

@@ -32,11 +32,11 @@ class StateService:
 
     def after(self, key: Hashable, call: int, read: Callable[[Model], T]) -> Future[T]:
         """`read` gets the state just after `call`, and must not change it."""
-        return self.worker.submit(key, lambda: read(self._seek(call + 1)))
+        return self.worker.submit(key, lambda: read(self.seek(call + 1)))
 
     def run_from(self, key: Hashable, call: int, job: Callable[[Model], T]) -> Future[T]:
         """`job` gets a model of its own, just before `call`, to listen to and run."""
-        return self.worker.submit(key, lambda: job(self._seek(call).copy()))
+        return self.worker.submit(key, lambda: job(self.seek(call).copy()))
 
     def advance(self, model: Model, stop: int) -> None:
         """For jobs: `model.run(stop)`, but a newer request can end it."""
@@ -44,7 +44,8 @@ class StateService:
             self.worker.stop_if_superseded()
             model.run(min(position + BETWEEN_INTERRUPTIONS, stop))
 
-    def _seek(self, target: int) -> Model:
+    def seek(self, target: int) -> Model:
+        """For jobs: the shared model, just before call `target`."""
         nearest = self._checkpoints[bisect_right(self._checkpoints, target, key=_position) - 1]
         if not nearest.position <= self._model.position <= target:
             self._model = nearest.copy()

@@ -74,6 +74,14 @@ def current_setup(context: Context, compute: bool = False) -> DrawSetup:
     return setup
 
 
+def peek_setup(context: Context, compute: bool = False) -> DrawSetup:
+    """For onlookers: the next draw still sees that the last one's set-up is out of date."""
+    dirty = context.dirty
+    setup = current_setup(context, compute)
+    context.dirty |= dirty
+    return setup
+
+
 def _refresh(context: Context, cache: Cache, dirty: int, compute: bool) -> None:
     if dirty & PROGRAM:
         cache.executables = _executables(context, compute)

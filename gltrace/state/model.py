@@ -120,7 +120,7 @@ class Model:
 
     def setup(self) -> DrawSetup | None:
         """What a draw would use now."""
-        return assembly.current_setup(self.context) if self.context else None
+        return assembly.peek_setup(self.context) if self.context else None
 
     def target(self, read: bool = False) -> Target | None:
         """Where a draw would go now, or where a read would come from."""
