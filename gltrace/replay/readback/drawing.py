@@ -12,7 +12,7 @@ from gltrace.replay.readback import driver
 from gltrace.replay.readback.pixels import attached_texture, read_pixels
 from gltrace.replay.readback.source import Source, scratch_framebuffer
 
-COVER = b"""#version 300 es
+COVER = b"""
 void main() { gl_Position = vec4(gl_VertexID == 1 ? 3 : -1, gl_VertexID == 2 ? 3 : -1, 0, 1); }"""
 TEXELS_AS_BITS = b"""#version 300 es
 precision highp float;
@@ -37,7 +37,8 @@ def sample(source: Source, texture: int) -> NDArray[np.float32]:
 def covering_program(source: Source, fragment: bytes) -> Iterator[int]:
     """In use, ready for three vertices that cover the source."""
     program = driver.glCreateProgram()
-    for stage, text in ((gl.VERTEX_SHADER, COVER), (gl.FRAGMENT_SHADER, fragment)):
+    version = fragment.splitlines()[0]  # ES links only shaders of one version
+    for stage, text in ((gl.VERTEX_SHADER, version + COVER), (gl.FRAGMENT_SHADER, fragment)):
         shader = driver.glCreateShader(stage)
         texts = (ctypes.c_char_p * 1)(text)
         driver.glShaderSource(

@@ -1,0 +1,63 @@
+"""The list of resources, and the rows of what one holds."""
+
+from collections.abc import Callable, Sequence
+
+from rich.text import Text
+
+from gltrace.debugger.resource_details import Row, bytes_per_row, format_bytes
+from gltrace.debugger.resources import Resource
+from gltrace.text import byte_size, printable
+
+from ..palette import ACTION, GROUP, MUTED, VALUE
+from .row_list import RowList
+
+OFFSET_COLUMNS = 9
+
+
+class ResourceList(RowList):
+    def __init__(self, chosen: Callable[[Resource], object]) -> None:
+        super().__init__()
+        self._chosen = chosen
+        self.resources: Sequence[Resource] = ()
+
+    def row_text(self, index: int, width: int) -> Text:
+        each = self.resources[index]
+        text = Text.assemble(
+            ("● " if each.roles else "  ", ACTION),
+            f"{each.kind} {each.name} ",
+            (f"{printable(each.label)} " if each.label else "", GROUP),
+            (each.summary, MUTED),
+        )
+        if each.bytes and width >= 40:
+            size = f" {byte_size(each.bytes)}"
+            text.truncate(width - len(size), overflow="ellipsis", pad=True)
+            text.append(size, VALUE)
+        return text
+
+    def row_chosen(self, index: int) -> None:
+        self._chosen(self.resources[index])
+
+
+class ContentRows(RowList):
+    """Either named rows or a buffer's bytes."""
+
+    rows: Sequence[Row] = ()
+    data = b""
+    number_type = "hex"
+    _stride = 16
+
+    def show(self, rows: Sequence[Row] = (), data: bytes = b"") -> None:
+        self.rows, self.data = rows, data
+        self.on_resize()
+
+    def on_resize(self) -> None:
+        self._stride = bytes_per_row(self.number_type, self.size.width - OFFSET_COLUMNS)
+        self.set_row_count(len(self.rows) or -(-len(self.data) // self._stride))
+
+    def row_text(self, index: int, width: int) -> Text:
+        if self.rows:
+            name, value = self.rows[index]
+            return Text.assemble((f"{name:<8} ", MUTED), printable(value))
+        start = index * self._stride
+        values = format_bytes(self.data[start : start + self._stride], self.number_type)
+        return Text.assemble((f"{start:>8} ", MUTED), (values, VALUE))
