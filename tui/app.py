@@ -122,6 +122,9 @@ class Workbench(Screen[None]):
     def action_next_attachment(self) -> None:
         self.query_one(PicturePane).next_attachment()
 
+    async def action_picture(self, action: str) -> None:
+        await self.query_one(PicturePane).run_action(action)
+
     def action_next_measure(self) -> None:
         self.query_one(FrameStrip).next_measure()
 

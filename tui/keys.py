@@ -30,6 +30,16 @@ KEYS = (
     _key("ampersand", "filter", "Filter the frame's calls"),
     _key("a", "all_calls", "Show all calls, or only draws and findings"),
     _key("t", "next_attachment", "Show the next attachment: colour, depth, stencil"),
+    _key(
+        "o", "picture('next_overlay')", "Next overlay: highlight, wireframe, overdraw, depth test", "overlay"
+    ),
+    _key("i", "picture('inspect')", "Inspect pixels with a cursor, as a click does", "pixel"),
+    _key("plus", "picture('zoom(1)')", "Zoom in, as the wheel does"),
+    _key("minus", "picture('zoom(-1)')", "Zoom out"),
+    _key("0", "picture('zoom(0)')", "Fit the whole picture"),
+    _key("v", "picture('next_channel')", "View one channel, the next, or all"),
+    _key("r", "picture('range')", "Set the range of values shown"),
+    _key("s", "picture('save')", "Save the picture as PNG"),
     _key("m", "next_measure", "Chart frames by time, calls or draws"),
     _key("x", "switch_draw", "Switch the selected draw off or on"),
     _key("e", "edit_shader", "Edit a shader of the selected draw"),

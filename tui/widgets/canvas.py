@@ -4,13 +4,13 @@ import os
 from functools import lru_cache
 
 import numpy as np
-from PIL import Image
+from PIL import Image, ImageDraw
 from rich.color import Color
 from rich.segment import Segment
 from rich.style import Style
 from textual import events
 from textual.app import ComposeResult
-from textual.geometry import Region, Size
+from textual.geometry import Offset, Region
 from textual.message import Message
 from textual.strip import Strip
 from textual.widget import Widget
@@ -18,6 +18,8 @@ from textual.widget import Widget
 # Importing these asks the terminal what it can do, which works only before the app takes it over.
 from textual_image import renderable, widget
 from textual_image._terminal import get_cell_size
+
+from gltrace.debugger.viewport import Viewport
 
 Graphics = type[widget.SixelImage] | type[widget.TGPImage]
 
@@ -35,16 +37,19 @@ def _half_block(top: tuple[int, int, int], bottom: tuple[int, int, int]) -> Segm
 
 
 class Canvas(Widget):
-    """Fits an RGB image to its size and centres it."""
+    """Centres an RGB image. The wheel zooms and dragging pans. Pixels count from the top left."""
 
     ALLOW_SELECT = False
 
     class Pointed(Message):
-        """A click on a pixel of the image, counted from its top left."""
+        """A click on a pixel of the image."""
 
         def __init__(self, x: int, y: int) -> None:
             super().__init__()
             self.x, self.y = x, y
+
+    class Zoomed(Message):
+        pass
 
     def __init__(self) -> None:
         super().__init__()
@@ -52,7 +57,11 @@ class Canvas(Widget):
         self._graphics = graphics() if graphics else None
         self._lines: list[Strip] = []
         self._area = Region()
+        self._held_at: Offset | None = None
+        self._was_dragged = False
         self.image: Image.Image | None = None
+        self.viewport = Viewport()
+        self.cursor: tuple[int, int] | None = None
 
     def compose(self) -> ComposeResult:
         if self._graphics is not None:
@@ -60,17 +69,58 @@ class Canvas(Widget):
 
     def show(self, image: Image.Image | None) -> None:
         self.image = image
+        if image:
+            self.viewport.image = image.size
+        self._paint()
+
+    def point_at(self, cursor: tuple[int, int] | None) -> None:
+        if cursor != self.cursor:
+            self.cursor = cursor
+            if cursor:
+                self.viewport.reveal(*cursor)
+            self._paint()
+
+    @property
+    def pixels_a_column(self) -> float:
+        return self._cell()[0] / self.viewport.scale
+
+    def zoom(self, direction: int, towards: tuple[float, float] | None = None) -> None:
+        """Direction 0 fits the whole image."""
+        if direction:
+            cursor = self.cursor and (self.cursor[0] + 0.5, self.cursor[1] + 0.5)
+            self.viewport.zoom(direction, towards or cursor)
+        else:
+            self.viewport.fit()
+        self._paint()
+        self.post_message(self.Zoomed())
+
+    def pan(self, columns: int, rows: int) -> None:
+        (width, height), scale = self._cell(), self.viewport.scale
+        self.viewport.pan(columns * width / scale, rows * height / scale)
         self._paint()
 
     def on_resize(self) -> None:
         self._paint()
 
     def on_click(self, event: events.Click) -> None:
-        at, area = event.screen_offset - self.content_region.offset, self._area
-        if self.image and area.contains_point(at):
-            x = (at.x - area.x + 0.5) * self.image.width / area.width
-            y = (at.y - area.y + 0.5) * self.image.height / area.height
-            self.post_message(self.Pointed(int(x), int(y)))
+        if not self._was_dragged and (place := self._place_of(event)):
+            self.post_message(self.Pointed(int(place[0]), int(place[1])))
+
+    def on_mouse_down(self, event: events.MouseDown) -> None:
+        self._held_at, self._was_dragged = event.screen_offset, False
+
+    def on_mouse_move(self, event: events.MouseMove) -> None:
+        if not event.button:
+            self._held_at = None
+        elif self._held_at is not None and self._held_at != event.screen_offset and self.viewport.is_zoomed:
+            self.pan(*(self._held_at - event.screen_offset))
+            self._held_at, self._was_dragged = event.screen_offset, True
+
+    def on_mouse_scroll_up(self, event: events.MouseScrollUp) -> None:
+        self.zoom(1, self._place_of(event))
+
+    def on_mouse_scroll_down(self) -> None:
+        self.zoom(-1)
 
     def render_line(self, y: int) -> Strip:
         width, style = self.size.width, self.rich_style
@@ -79,18 +129,26 @@ class Canvas(Widget):
         line = Strip.join([Strip.blank(self._area.x, style), self._lines[y - self._area.y]])
         return line.adjust_cell_length(width, style)
 
+    def _place_of(self, event: events.MouseEvent) -> tuple[float, float] | None:
+        at, area = event.screen_offset - self.content_region.offset, self._area
+        if not (self.image and area.contains_point(at)):
+            return None
+        left, top, right, bottom = self.viewport.box
+        return (
+            left + (at.x - area.x + 0.5) * (right - left) / area.width,
+            top + (at.y - area.y + 0.25) * (bottom - top) / area.height,
+        )
+
     def _paint(self) -> None:
         self._lines = []
-        image = self.image if self.size.area else None
-        if image:
-            self._area = self._fit(image)
+        dots = self._dots(self.image) if self.image and self.size.area else None
         if self._graphics is not None:
-            self._graphics.display = image is not None
+            self._graphics.display = dots is not None
             self._graphics.styles.width, self._graphics.styles.height = self._area.size
             self._graphics.styles.offset = self._area.offset
-            self._graphics.image = image and _scaled(image, self._area.size, self._cell())
-        elif image:
-            rows = np.asarray(_scaled(image, self._area.size, (1, 2))).tolist()
+            self._graphics.image = dots
+        elif dots:
+            rows = np.asarray(dots).tolist()
             for tops, bottoms in zip(rows[::2], rows[1::2], strict=True):
                 cells = map(_half_block, map(tuple, tops), map(tuple, bottoms))
                 self._lines.append(Strip(cells, self._area.width))
@@ -99,15 +157,29 @@ class Canvas(Widget):
     def _cell(self) -> tuple[int, int]:
         return (1, 2) if self._graphics is None else get_cell_size()
 
-    def _fit(self, image: Image.Image) -> Region:
-        cell_width, cell_height = self._cell()
-        scale = min(self.size.width * cell_width / image.width, self.size.height * cell_height / image.height)
-        width = max(round(image.width * scale / cell_width), 1)
-        height = max(round(image.height * scale / cell_height), 1)
-        return Region((self.size.width - width) // 2, (self.size.height - height) // 2, width, height)
+    def _dots(self, image: Image.Image) -> Image.Image:
+        """What is on show, in whole cells. Also places it."""
+        (cell_width, cell_height), viewport = self._cell(), self.viewport
+        viewport.room = self.size.width * cell_width, self.size.height * cell_height
+        left, top, right, bottom = viewport.box
+        width = max(round((right - left) * viewport.scale / cell_width), 1)
+        height = max(round((bottom - top) * viewport.scale / cell_height), 1)
+        self._area = Region((self.size.width - width) // 2, (self.size.height - height) // 2, width, height)
+        # Enlarged pixels stay sharp, so that they can be told apart.
+        method = Image.Resampling.NEAREST if viewport.scale >= 1 else Image.Resampling.BOX
+        dots = image.resize((width * cell_width, height * cell_height), method, viewport.box)
+        if self.cursor:
+            x = (self.cursor[0] + 0.5 - left) * dots.width / (right - left)
+            y = (self.cursor[1] + 0.5 - top) * dots.height / (bottom - top)
+            if 0 <= x < dots.width and 0 <= y < dots.height:
+                _draw_cross(dots, int(x), int(y), int(viewport.scale / 2) + 1, cell_width)
+        return dots
 
 
-def _scaled(image: Image.Image, cells: Size, cell: tuple[int, int]) -> Image.Image:
-    size = cells.width * cell[0], cells.height * cell[1]
-    # Enlarged pixels stay sharp, so that they can be told apart.
-    return image.resize(size, Image.Resampling.NEAREST if size[0] >= image.width else Image.Resampling.BOX)
+def _draw_cross(dots: Image.Image, x: int, y: int, gap: int, length: int) -> None:
+    """Open in the middle, so that the pixel itself shows. Black and white, to show on any colour."""
+    pen = ImageDraw.Draw(dots)
+    for across, down in (1, 0), (-1, 0), (0, 1), (0, -1):
+        for start, colour in (gap, "white"), (gap + length, "black"):
+            ends = [(x + across * far, y + down * far) for far in (start, start + length - 1)]
+            pen.line(ends, colour, 1 if length == 1 else 3)

@@ -1,44 +1,92 @@
 """The draw framebuffer just after the selected call."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from os.path import expanduser
+from pathlib import Path
+from typing import ClassVar
 
 from rich.text import Text
 from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
 from textual.widgets import Static
 
+from gltrace.debugger.look import Look, exact_values, parse_pixel, save_new_png
 from gltrace.debugger.selection import Selection
-from gltrace.replay.picture import FramebufferView
+from gltrace.errors import GltraceError
+from gltrace.replay.picture import FramebufferView, Picture
+from gltrace.replay.requests.overlay import Overlay, OverlayView, ReadOverlay
 from gltrace.text import printable
 
 from ..controller import Controller, when_answered
 from ..palette import SEVERITY_COLOURS
 from ..panes._pane import Pane
+from ..screens.prompt import Prompt
 from .canvas import Canvas
+
+_DIRECTIONS = {"left": "-1, 0", "right": "1, 0", "up": "0, -1", "down": "0, 1"}
+
+
+def _four_ways(keys: list[str], action: str, meaning: str) -> list[Binding]:
+    return [
+        Binding(key, f"{action}({way})", meaning, show=False)
+        for key, way in zip(keys, _DIRECTIONS.values(), strict=True)
+    ]
 
 
 class PicturePane(Pane, can_focus=True):
     """The last picture stays up until the next is ready; the title always says which call it is of."""
 
+    BINDINGS: ClassVar[list[BindingType]] = [
+        *_four_ways(list(_DIRECTIONS), "move", "Move the pixel cursor"),
+        *_four_ways(list("hlkj"), "nudge", "Move it by exactly one pixel"),
+        *_four_ways(list("HLKJ"), "pan", "Pan, as dragging does"),
+        Binding("enter", "type_pixel", "Type a pixel's place", show=False),
+        Binding("backspace,delete", "drop_pixel", "Remove the pixel cursor", show=False),
+    ]
+
     def __init__(self, controller: Controller) -> None:
         super().__init__(controller)
         self.canvas = Canvas()
         self.view: FramebufferView | None = None
+        self.look = Look()
+        self.overlay: Overlay | None = None
+        self.overlaid: OverlayView | None = None
         self.failure = ""
         self.waiting = False
+        self._asked: Selection | None = None
         self._message = Static(id="picture-message")
+        self._readout = Static(id="picture-readout")
         self._caveat = Static(id="picture-caveat")
 
+    @property
+    def picture(self) -> Picture | None:
+        return self.view.picture if self.view else None
+
     def compose(self) -> ComposeResult:
-        yield from (self.canvas, self._message, self._caveat)
+        yield from (self.canvas, self._message, self._readout, self._caveat)
 
     def on_mount(self) -> None:
         self.border_title = "Picture"
         self._say("Replaying…")
+        self._readout.display = False
         self.set_interval(0.2, self._show_progress)
 
     def show(self, selection: Selection) -> None:
-        self.waiting = True
-        when_answered(self, self.session.replay.picture(self, selection), self._take, self._fail)
+        if (wanted := replace(selection, pixel=None)) == self._asked:
+            self._annotate()
+            return
+        self._asked, self.waiting = wanted, True
+        if self.overlay:
+            # The overlay comes first: it stops before the draw, and going back would restart the replay.
+            answer = self.session.replay.ask(self, ReadOverlay(selection.call, self.overlay))
+            when_answered(self, answer, lambda overlaid: self._ask_picture(selection, overlaid), self._fail)
+        else:
+            self._ask_picture(selection, None)
+
+    def show_again(self, _: object = None) -> None:
+        self._asked = None
+        super().show_again()
 
     def next_attachment(self) -> None:
         if self.view and self.view.attachment in (names := self.view.attachments):
@@ -46,36 +94,163 @@ class PicturePane(Pane, can_focus=True):
             self.controller.select(replace(self.controller.selection, attachment=following))
 
     def on_canvas_pointed(self, event: Canvas.Pointed) -> None:
-        if self.view and self.view.picture:
-            pixel = event.x, self.view.picture.height - 1 - event.y
-            self.controller.select(replace(self.controller.selection, pixel=pixel))
+        self._point(event.x, event.y)
 
-    def _take(self, view: FramebufferView) -> None:
-        self.view, self.failure, self.waiting = view, "", False
-        picture, title = view.picture, f"After call {view.call}"
-        self.canvas.show(picture.to_image() if picture else None)
-        self._say("" if picture else f"No picture: {printable(view.absence)}", view.problems)
-        self.border_subtitle = ""
-        if picture:
-            target = f"framebuffer {view.framebuffer}" if view.framebuffer else "surface"
-            title += f" · {target}"
-            facts = f"{view.attachment} {picture.width}×{picture.height} {picture.format}"
-            if (
-                (pixel := self.controller.selection.pixel)
-                and pixel[0] < picture.width
-                and pixel[1] < picture.height
-            ):
-                values = " ".join(
-                    f"{v:.6g}" if isinstance(v, float) else str(v) for v in picture.pixel(*pixel)
-                )
-                facts = f"pixel {pixel[0]},{pixel[1]} = {values} · {facts}"
-            self.border_subtitle = Text(printable(facts))
-        self.border_title = Text(printable(title))
+    def on_canvas_zoomed(self) -> None:
+        self._annotate()
+
+    def action_zoom(self, direction: int) -> None:
+        self.canvas.zoom(direction)
+
+    def action_pan(self, across: int, down: int) -> None:
+        self.canvas.pan(across * max(self.size.width // 6, 1), down * max(self.size.height // 6, 1))
+
+    def action_move(self, across: int, down: int) -> None:
+        step = max(round(self.canvas.pixels_a_column), 1)
+        self.action_nudge(across * step, down * step)
+
+    def action_nudge(self, across: int, down: int) -> None:
+        if cursor := self._cursor():
+            self._point(cursor[0] + across, cursor[1] + down)
+        else:
+            left, top, right, bottom = self.canvas.viewport.box
+            self._point(int(left + right) // 2, int(top + bottom) // 2)
+
+    def action_inspect(self) -> None:
+        self.screen.set_focus(self)
+        self.action_nudge(0, 0)
+
+    def action_type_pixel(self) -> None:
+        def go(text: str, picture: Picture) -> None:
+            self.controller.select_pixel(parse_pixel(text, picture) if text else None)
+
+        self._prompt("Go to pixel", "x,y from the bottom left", "", go)
+
+    def action_drop_pixel(self) -> None:
+        self.controller.select_pixel(None)
+
+    def action_next_overlay(self) -> None:
+        choices = [None, *Overlay]
+        self.overlay = choices[(choices.index(self.overlay) + 1) % len(choices)]
+        self.show_again()
+
+    def action_next_channel(self) -> None:
+        if self.picture:
+            self.look = self.look.with_next_channel(self.picture)
+            self._draw()
+
+    def action_range(self) -> None:
+        def choose(text: str, picture: Picture) -> None:
+            self.look = self.look.with_range(text, picture)
+            self._draw()
+
+        self._prompt("Values to show as black and white", "as in 0 0.5, or auto; nothing resets", "", choose)
+
+    def action_save(self, question: str = "Save as PNG", name: str = "") -> None:
+        if not (self.view and (image := self.canvas.image)):
+            self.notify("There is no picture to save.")
+            return
+
+        def save(text: str, _: Picture) -> None:
+            if not text:
+                return
+            try:
+                save_new_png(image, Path(expanduser(text)))
+            except FileExistsError:
+                self.action_save("That file exists: choose another name", text)
+            else:
+                self.notify(f"Saved {printable(text)}", markup=False)
+
+        overlay = f"-{self.overlay}" if self.overlay else ""
+        self._prompt(
+            question, "a file", name or f"call{self.view.call}-{self.view.attachment}{overlay}.png", save
+        )
+
+    def _prompt(self, question: str, hint: str, value: str, use: Callable[[str, Picture], None]) -> None:
+        def answered(text: str | None) -> None:
+            try:
+                if text is not None and self.picture:
+                    use(text, self.picture)
+            except GltraceError as error:
+                self.notify(printable(str(error)), severity="error", markup=False)
+
+        if self.picture:
+            self.app.push_screen(Prompt(question, hint, value), answered)
+
+    def _cursor(self) -> tuple[int, int] | None:
+        """From the top left, if the selected pixel is in this picture."""
+        picture, pixel = self.picture, self.controller.selection.pixel
+        if picture and pixel and 0 <= pixel[0] < picture.width and 0 <= pixel[1] < picture.height:
+            return pixel[0], picture.height - 1 - pixel[1]
+        return None
+
+    def _point(self, x: int, y: int) -> None:
+        if picture := self.picture:
+            right, top = picture.width - 1, picture.height - 1
+            self.controller.select_pixel((min(max(x, 0), right), min(max(top - y, 0), top)))
+
+    def _ask_picture(self, selection: Selection, overlaid: OverlayView | None) -> None:
+        answer = self.session.replay.picture(self, selection)
+        when_answered(self, answer, lambda view: self._take(view, overlaid), self._fail)
+
+    def _take(self, view: FramebufferView, overlaid: OverlayView | None) -> None:
+        if self.picture and view.picture and self.picture.kind != view.picture.kind:
+            self.look = Look()  # a range for depth means nothing for colour
+        self.view, self.overlaid, self.failure, self.waiting = view, overlaid, "", False
+        self._say("" if view.picture else f"No picture: {printable(view.absence)}", view.problems)
+        target = f"framebuffer {view.framebuffer}" if view.framebuffer else "surface"
+        self.border_title = f"After call {view.call}" + (f" · {target}" if view.picture else "")
+        self._draw()
+
+    def _draw(self) -> None:
+        self.canvas.show(self.look.image(self.picture, self.overlaid) if self.picture else None)
+        self._annotate()
+
+    def _annotate(self) -> None:
+        self.canvas.point_at(self._cursor())
+        lines, self.border_subtitle = [], ""
+        if self.view and (picture := self.picture):
+            facts = [f"{self.view.attachment} {picture.width}×{picture.height} {picture.format}"]
+            facts += [f"{picture.samples} samples"] if picture.samples > 1 else []
+            facts += [f"{self.canvas.viewport.scale:.0%}"] if self.canvas.viewport.is_zoomed else []
+            self.border_subtitle = Text(printable(" · ".join(facts)))
+            lines = [
+                self._values(picture),
+                Text(" · ".join(self.look.describe(picture)), "dim"),
+                self._legend(),
+            ]
+        self._readout.display = any(lines)
+        self._readout.update(Text("  ").join(line for line in lines if line))
+
+    def _values(self, picture: Picture) -> Text:
+        if not (pixel := self.controller.selection.pixel):
+            return Text()
+        place, cursor = f"pixel {pixel[0]},{pixel[1]}", self._cursor()
+        if not cursor:
+            return Text(f"{place} is outside", "dim")
+        text = Text.assemble(f"{place} = ", (" ".join(exact_values(picture, *pixel)), "bold"))
+        counts = self.overlaid.counts if self.overlaid else None
+        if counts is not None and pixel[1] < counts.shape[0] and pixel[0] < counts.shape[1]:
+            text.append(f" drawn {counts[-1 - pixel[1], pixel[0]]}×")
+        return text
+
+    def _legend(self) -> Text:
+        if not (self.overlay and self.overlaid):
+            return Text()
+        text = Text.assemble((str(self.overlay), "bold"))
+        for entry in self.overlaid.legend:
+            text.append(" ■", "rgb({},{},{})".format(*entry.colour))
+            text.append(
+                entry.meaning if self.overlay is Overlay.OVERDRAW else f" {entry.meaning} {entry.pixels:,} px"
+            )
+        if self.overlaid.note:
+            text.append(f" {printable(self.overlaid.note)}", SEVERITY_COLOURS["warning"])
+        return text
 
     def _fail(self, reason: str) -> None:
-        self.view, self.failure, self.waiting = None, reason, False
-        self.canvas.show(None)
-        self.border_title, self.border_subtitle = "Picture", ""
+        self.view, self.failure, self.waiting, self._asked = None, reason, False, None
+        self._draw()
+        self.border_title = "Picture"
         self._say(f"No picture: {reason}\n\nThe other panes still work, and the next step tries again.")
 
     def _say(self, message: str, problems: tuple[str, ...] = ()) -> None:

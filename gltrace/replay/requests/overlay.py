@@ -3,6 +3,7 @@
 from enum import StrEnum
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from msgspec import Struct
 from numpy.typing import NDArray
 
@@ -24,6 +25,7 @@ class LegendEntry(Struct, frozen=True):
     colour: tuple[int, int, int]
     meaning: str
     pixels: int
+    opacity: float = 1
 
 
 class OverlayView(FramebufferView, frozen=True, eq=False):
@@ -36,6 +38,21 @@ class OverlayView(FramebufferView, frozen=True, eq=False):
     counts: NDArray[Any] | None = None  # for overdraw: the fragments at each pixel
     legend: tuple[LegendEntry, ...] = ()
     note: str = ""  # why there are no marks, or what they leave out
+
+
+def painted(
+    colours: NDArray[np.uint8], marks: NDArray[Any], legend: tuple[LegendEntry, ...]
+) -> NDArray[np.uint8]:
+    """The marks over a dimmed, grey copy of RGB `colours`, so that no colour of the app's passes for one."""
+    # An attachment may be larger than its framebuffer, which then has its bottom left.
+    height, width = map(min, colours.shape[:2], marks.shape)
+    placed = np.zeros(colours.shape[:2], np.uint8)
+    placed[-height:, :width] = marks[-height:, :width]
+    greys = np.arange(256)[:, None].repeat(3, axis=1)
+    shades = [greys * 0.5, *(greys * (1 - e.opacity) + np.array(e.colour) * e.opacity for e in legend)]
+    brightness = (colours[..., 0].astype(np.uint16) + colours[..., 1] + colours[..., 2]) // 3
+    composite: NDArray[np.uint8] = np.array(shades).round().astype(np.uint8)[placed, brightness]
+    return composite
 
 
 class ReadOverlay(Request[OverlayView], frozen=True):
