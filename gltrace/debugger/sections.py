@@ -218,7 +218,7 @@ def lighting(context: Context, setup: DrawSetup) -> Iterator[Entry]:
     units = sorted({0, *(each.unit for each in setup.textures)})
     lights = [light for light in fixed_function.LIGHTS if context.get(light)]
     groups: list[tuple[str, str, tuple[int, ...]]] = [("material", "material", ())]
-    groups += [(key_of(light), "light", (light,)) for light in lights]
+    groups += [(f"light {light - gl.LIGHT0}", "light", (light,)) for light in lights]
     groups += [(f"unit {unit}", "texture_environment", (unit,)) for unit in units]
     groups += [("clip_planes", "clip_plane", ())]
     for group, topic, which in groups:

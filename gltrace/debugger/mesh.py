@@ -1,0 +1,188 @@
+"""A draw's indices and vertices as a table. A row is decoded only when it is asked for."""
+
+import copy
+import struct
+from bisect import bisect_right
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import accumulate
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gltrace.api import gl
+from gltrace.api.catalog import enum_name
+from gltrace.debugger.entries import key_of
+from gltrace.debugger.layout import Stream, streams
+from gltrace.debugger.sections import named_inputs
+from gltrace.debugger.survey import is_draw
+from gltrace.debugger.uniforms import why_unknown
+from gltrace.state.context import Context
+from gltrace.state.geometry import Geometry, byte_range, geometries, is_indexed
+from gltrace.state.model import Model
+from gltrace.state.setups import DrawSetup, VertexInput
+from gltrace.state.vertex_data import MAX_VERTICES, RESTART, Numbers, decode, vertex_numbers
+from gltrace.state.vertices import COMPONENT_BYTES, INDEX_BYTES, PACKED_TYPES
+from gltrace.text import counted
+from gltrace.trace.call import Call, Offset
+
+UNKNOWN, OUTSIDE = "unknown", "out of range"
+Cell = tuple[Any, ...] | str  # what the shader gets, or one of the above
+
+
+class Column:
+    """One attribute, with its memory as the draw found it."""
+
+    def __init__(self, context: Context, source: VertexInput, start: int, end: int) -> None:
+        self.name, self.format, self.divisor = source.name, source.format, source.divisor
+        self.misaligned = source.misaligned
+        self._offset, self._stride = source.offset, source.stride
+        self._limit = source.buffer.size if source.buffer else None
+        self._memory = copy.deepcopy(source.buffer.contents if source.buffer else context.client_memory)
+        self._start = max(start, 0)
+        size = max((end if self._limit is None else min(end, self._limit)) - self._start, 0)
+        self._data = self._memory.read(self._start, size)
+        self.remark = ""
+        if self._data is None:
+            self.remark = f"{self.name} is unknown: {why_unknown(source.buffer, self._start, size)}."
+        elif self._start + size < end:
+            self.remark = f"{self.name} is read {why_unknown(source.buffer, start, end - start)}."
+
+    def cell(self, element: int) -> Cell:
+        at, size = self._offset + element * self._stride, self.format.bytes
+        if element < 0 or (self._limit is not None and at + size > self._limit):
+            return OUTSIDE
+        data = self._read(at, size)
+        if not data or not (self.format.type in COMPONENT_BYTES or self.format.type in PACKED_TYPES):
+            return UNKNOWN
+        return tuple(decode(self.format, np.frombuffer(data, np.uint8).reshape(1, size))[0].tolist())
+
+    def _read(self, at: int, size: int) -> bytes | None:
+        if self._data and self._start <= at <= self._start + len(self._data) - size:
+            return self._data[at - self._start : at - self._start + size]
+        return self._memory.read(at, size)
+
+
+class Part(NamedTuple):
+    """One draw of a multi-draw."""
+
+    geometry: Geometry
+    vertices: Numbers | range | None  # None if the indices are unknown
+
+    @property
+    def fetched(self) -> range:
+        if isinstance(self.vertices, np.ndarray):
+            used = self.vertices[self.vertices != RESTART]
+            return range(int(used.min()), int(used.max()) + 1) if len(used) else range(0)
+        return self.vertices or range(0)
+
+
+class Row(NamedTuple):
+    part: int
+    position: int  # within the part
+    vertex: int | None  # base vertex included; None for a restart or an unknown index
+    restart: bool = False
+    cells: tuple[Cell, ...] = ()
+
+
+@dataclass(slots=True)
+class Mesh:
+    summary: str
+    parts: list[Part] = field(default_factory=list)
+    columns: list[Column] = field(default_factory=list)
+    streams: list[Stream] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
+    starts: list[int] = field(init=False)  # each part's first row, then the number of rows
+
+    def __post_init__(self) -> None:
+        self.starts = [0, *accumulate(part.geometry.vertices for part in self.parts)]
+
+    @property
+    def instances(self) -> int:
+        return max((part.geometry.instances for part in self.parts), default=1)
+
+    def row(self, index: int, instance: int = 0) -> Row:
+        at = bisect_right(self.starts, index) - 1
+        (geometry, vertices), position = self.parts[at], index - self.starts[at]
+        if vertices is None:
+            return Row(at, position, None)
+        if (vertex := int(vertices[position])) == RESTART:
+            return Row(at, position, None, restart=True)
+        cells = (
+            each.cell(geometry.base_instance + instance // each.divisor if each.divisor else vertex)
+            for each in self.columns
+        )
+        return Row(at, position, vertex, False, tuple(cells))
+
+
+def _indirect(context: Context, call: Call) -> list[Geometry] | str:
+    """The commands in the indirect buffer, or why they are unknown."""
+    given = dict(zip(call.function.positions, call.args, strict=False))
+    buffer, offset = context.buffers.get(gl.DRAW_INDIRECT_BUFFER), given["indirect"]
+    if buffer is None or not isinstance(offset, Offset | None):
+        return "no indirect buffer is bound"
+    command = struct.Struct("<3IiI" if is_indexed(call) else "<4I")
+    found = []
+    for number in range(given.get("drawcount", 1)):
+        at = (offset or 0) + number * (given.get("stride") or command.size)
+        if (data := buffer.read(at, command.size)) is None:
+            return why_unknown(buffer, at, command.size)
+        count, instances, first, *bases = command.unpack(data)
+        if is_indexed(call):
+            start = Offset(first * INDEX_BYTES.get(given["type"], 0))
+            found.append(Geometry(given["mode"], count, 0, instances, given["type"], start, *bases))
+        else:
+            found.append(Geometry(given["mode"], count, first, instances, base_instance=bases[0]))
+    return found
+
+
+def _summary(shapes: Sequence[Geometry], setup: DrawSetup) -> str:
+    first, total = shapes[0], sum(shape.vertices for shape in shapes)
+    words = [enum_name(first.mode, "PrimitiveType")]
+    words += [counted(len(shapes), "draw")] * (len(shapes) > 1)
+    if first.index_type:
+        kind = key_of(first.index_type)
+        amount = counted(total, f"{kind} index", f"{kind} indices")
+        words.append(f"{amount} in {setup.elements or 'client memory'}")
+    else:
+        words.append(counted(total, "vertex", "vertices"))
+    words += [f"base vertex {first.base_vertex}"] * (len(shapes) == 1 and first.base_vertex != 0)
+    words += ["no instances"] * all(shape.instances <= 0 for shape in shapes)
+    return " · ".join(words)
+
+
+def _part(context: Context, setup: DrawSetup, shape: Geometry) -> Part:
+    if shape.index_type:
+        return Part(shape, vertex_numbers(context, setup, shape))
+    return Part(shape, range(shape.first, shape.first + shape.vertices))
+
+
+def describe_mesh(model: Model) -> Mesh:
+    """Of the model's latest call. It holds nothing that the model will change."""
+    call, context = model.call, model.context
+    if call is None or not is_draw(call.function):
+        return Mesh("This call is not a draw. Step to one with d or D.")
+    if context is None or (setup := model.setup()) is None:
+        return Mesh("No context is current at this draw.")
+    inputs = named_inputs(setup)
+    layout = streams([*inputs, *setup.unused_inputs])
+    shapes = _indirect(context, call) if "indirect" in call.function.positions else geometries(call)
+    if isinstance(shapes, str):
+        return Mesh("An indirect draw", streams=layout, remarks=[f"Its arguments are unknown: {shapes}."])
+    if not any(shape.vertices for shape in shapes) or any(shape.vertices < 0 for shape in shapes):
+        return Mesh("This draw has no vertices.", streams=layout)
+    parts = [_part(context, setup, shape) for shape in shapes]
+    fetched = [(part.geometry, span) for part in parts if (span := part.fetched)]
+    columns = []
+    for source in inputs:
+        starts, ends = zip(*[byte_range(source, *each) for each in fetched] or [(0, 0)], strict=True)
+        columns.append(Column(context, source, min(starts), max(ends)))
+    remarks = [column.remark for column in columns if column.remark]
+    if lost := next((part.geometry for part in parts if part.vertices is None), None):
+        reason = why_unknown(setup.elements, lost.index_offset, lost.index_bytes)
+        if lost.vertices > MAX_VERTICES:
+            reason = f"there are more than {MAX_VERTICES:,}"
+        remarks.insert(0, f"The indices are unknown: {reason}.")
+    if not inputs:
+        remarks.append("The draw reads no vertex array.")
+    return Mesh(_summary(shapes, setup), parts, columns, layout, remarks)
