@@ -1,6 +1,8 @@
 """Follows one pixel through a frame. Importing this loads GL."""
 
+from collections.abc import Callable
 from contextlib import closing
+from functools import partial
 
 from gltrace.api import gl
 from gltrace.errors import GltraceError
@@ -49,9 +51,7 @@ def trace_pixel(player: Player, request: ReadPixelHistory) -> PixelHistory:
             if attachment and model.context:
                 touches.append(_Examination(player, scratch, model.context, work, attachment).touch())
 
-        for kind in Clear, Draw, Blit:
-            model.on(kind, examine)
-        model.run(stop)
+        _run(model, stop, examine)
     view = ReadPicture(request.call, request.attachment).answer(player)
     if not view.picture:
         raise GltraceError(f"there is no pixel to follow after call {request.call}: {view.absence}")
@@ -59,12 +59,17 @@ def trace_pixel(player: Player, request: ReadPixelHistory) -> PixelHistory:
     return PixelHistory(request.attachment, view.picture.format, value, white, tuple(filter(None, touches)))
 
 
+def _run(model: Model, stop: int, listener: Callable[[Work], object]) -> None:
+    model.on(Clear, listener)
+    model.on(Draw, listener)
+    model.on(Blit, listener)
+    model.run(stop)
+
+
 def _work_on_image(model: Model, stop: int, point: int) -> dict[int, int]:
     """The calls whose target holds the image that ends up at `point`, each with where it is attached then."""
     works: list[Work] = []
-    for kind in Clear, Draw, Blit:
-        model.on(kind, works.append)
-    model.run(stop)
+    _run(model, stop, works.append)
     target = model.target()
     shown = target.attachment(point) if target else None
     return {
@@ -93,6 +98,8 @@ class _Examination:
         self._player, self._scratch, self._context = player, scratch, context
         self._work, self._attachment = work, attachment
         self._target, self._aspect = work.render_pass.target, attachment.plane.aspect
+        self._name = attachment.name.replace(" ", "")
+        self._touch = partial(Touch, work.call.number, work.call.name, self._name)
 
     def touch(self) -> Touch | None:
         work, call = self._work, self._work.call
@@ -110,10 +117,10 @@ class _Examination:
             raise GltraceError(f"the pixel cannot be read at call {call.number}: {reason}") from None
         rejection = "scissor test" if self._is_scissored() else None
         if isinstance(work, Blit):
-            return Touch(call.number, call.name, "blit", not rejection, before, after, rejection)
+            return self._touch("blit", not rejection, before, after, rejection)
         if all(each.attachment.point != self._attachment.point for each in work.whole + work.partial):
             rejection = rejection or f"{self._aspect} mask"
-        return Touch(call.number, call.name, "clear", not rejection, before, after, rejection)
+        return self._touch("clear", not rejection, before, after, rejection)
 
     def _clear_reaches(self, call: Call) -> bool:
         if call.function.canonical == "glClear":
@@ -134,7 +141,7 @@ class _Examination:
         return is_inside and bool(bits & _BLIT_BITS[self._aspect])
 
     def _draw(self, event: Draw) -> Touch | None:
-        raster, call = event.setup.raster, event.call
+        raster = event.setup.raster
         uses = {Aspect.DEPTH: raster.depth_test, Aspect.STENCIL: raster.stencil_test}.get(self._aspect, True)
         if raster.discard or not uses:
             return None
@@ -152,11 +159,11 @@ class _Examination:
         before, after = self._execute()
         # A fragment that fails a test can still change the stencil.
         if repr(before) != repr(after) and not (self._aspect is Aspect.STENCIL and fragments):
-            return Touch(call.number, call.name, "draw", True, before, after, None, fragments or None)
+            return self._touch("draw", True, before, after, None, fragments or None)
         if not (fragments or rejection or doubt):
             return None
         passed = None if doubt else not rejection
-        return Touch(call.number, call.name, "draw", passed, before, after, rejection, fragments, doubt)
+        return self._touch("draw", passed, before, after, rejection, fragments, doubt)
 
     def _rasterize(self, draw: PixelDraw) -> tuple[int, str | None]:
         """The fragments that reach the depth and stencil tests, or what removed the last of them."""
@@ -164,14 +171,16 @@ class _Examination:
         stages = [(gl.CULL_FACE, "culling")] * bool(raster.cull)
         stages += [(gl.ALPHA_TEST, "alpha test")] * raster.alpha_test
         count = int(draw.fragments([capability for capability, _ in stages]).item())
-        if not count:
+        if not count and not draw.is_discarded():
             return 0, None
         if self._is_scissored():
             return 0, "scissor test"
+        if not count:
+            return 0, "discard"
         for done, (_, name) in enumerate(stages, 1):
             count = int(draw.fragments([capability for capability, _ in stages[done:]]).item())
             if not count:
-                return 0, name
+                return 0, "discard" if draw.is_discarded() else name
         return count, None
 
     def _failed_test(self, draw: PixelDraw) -> str | None:
@@ -192,8 +201,7 @@ class _Examination:
         player.seek(position)
         if not player.session.make_current(self._work.call.context):
             raise Unreadable("its context is gone")
-        name = self._attachment.name.replace(" ", "")
-        return _value(player.reader.pixel(player.share_group, name, self._scratch.pixel))
+        return _value(player.reader.pixel(player.share_group, self._name, self._scratch.pixel))
 
     def _is_scissored(self) -> bool:
         return bool(self._context.get(gl.SCISSOR_TEST)) and not self._is_inside(*self._context.get("scissor"))

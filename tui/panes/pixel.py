@@ -1,8 +1,10 @@
 """What this frame did to the pixel under the cursor. Choosing a row goes to its call."""
 
+from dataclasses import replace
 from typing import ClassVar
 
 from rich.text import Text
+from textual import events
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.widgets import Static
@@ -49,9 +51,12 @@ class TouchList(RowList):
 
     def action_go(self) -> None:
         if self.history and self.cursor is not None:
-            self._controller.select_call(self.history.touches[self.cursor].call)
+            touch, selection = self.history.touches[self.cursor], self._controller.selection
+            self._controller.select(
+                replace(selection, call=touch.call, attachment=touch.attachment, finding=None)
+            )
 
-    def on_click(self) -> None:
+    def on_click(self, event: events.Click) -> None:
         self.call_next(self.action_go)  # once the list has moved its cursor
 
 

@@ -39,14 +39,7 @@ def covering_program(source: Source, fragment: bytes) -> Iterator[int]:
     program = driver.glCreateProgram()
     version = fragment.splitlines()[0]  # ES links only shaders of one version
     for stage, text in ((gl.VERTEX_SHADER, version + COVER), (gl.FRAGMENT_SHADER, fragment)):
-        shader = driver.glCreateShader(stage)
-        texts = (ctypes.c_char_p * 1)(text)
-        driver.glShaderSource(
-            shader, 1, ctypes.cast(texts, ctypes.POINTER(ctypes.POINTER(ctypes.c_char))), None
-        )
-        driver.glCompileShader(shader)
-        driver.glAttachShader(program, shader)
-        driver.glDeleteShader(shader)
+        attach_shader(program, stage, text)
     driver.glLinkProgram(program)
     driver.glUseProgram(program)
     driver.glViewport(0, 0, source.width, source.height)
@@ -56,3 +49,13 @@ def covering_program(source: Source, fragment: bytes) -> Iterator[int]:
     finally:
         driver.glUseProgram(0)
         driver.glDeleteProgram(program)
+
+
+def attach_shader(program: int, stage: int, text: bytes) -> None:
+    """It goes when the program does."""
+    shader = driver.glCreateShader(stage)
+    texts = (ctypes.c_char_p * 1)(text)
+    driver.glShaderSource(shader, 1, ctypes.cast(texts, ctypes.POINTER(ctypes.POINTER(ctypes.c_char))), None)
+    driver.glCompileShader(shader)
+    driver.glAttachShader(program, shader)
+    driver.glDeleteShader(shader)

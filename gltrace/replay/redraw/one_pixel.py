@@ -18,6 +18,7 @@ from gltrace.replay.readback.source import Source
 from gltrace.replay.redraw.overrides import Overrides
 from gltrace.replay.redraw.pending import PendingDraw
 from gltrace.replay.redraw.scratch import Scratch
+from gltrace.replay.redraw.undiscarding import Twins, using
 from gltrace.state.context import Context
 from gltrace.state.events import Draw
 
@@ -28,6 +29,7 @@ class PixelScratch(Scratch):
     def __init__(self, player: Player, pixel: tuple[int, int]) -> None:
         super().__init__(lambda: player.reader.beside(player.share_group), 1, 1)
         self.pixel, self._player = pixel, player
+        self.twins = Twins(player)
         self._kept: dict[tuple[int | None, int], int] = {}  # by share group and format
 
     def __exit__(self, *_: object) -> None:
@@ -39,6 +41,7 @@ class PixelScratch(Scratch):
             if group is not None and group == self._player.share_group:
                 driver.delete(driver.glDeleteTextures, texture)
         self._kept.clear()
+        self.twins.close()
 
     def _source(self, framebuffer: int) -> Source:
         x, y = self.pixel
@@ -69,6 +72,18 @@ class PixelDraw(PendingDraw):
     def __init__(self, player: Player, context: Context, event: Draw, scratch: PixelScratch) -> None:
         super().__init__(player, context, event)
         self._scratch = scratch
+
+    def is_discarded(self) -> bool:
+        """For a draw with no fragments here: whether `discard` is known to be why."""
+        twin = self._scratch.twins.of(self.setup)
+        if not twin:
+            return False
+        with self.scratch() as scratch:
+            scratch.add_counters()
+            with self.redirected(scratch) as overrides, using(twin):
+                overrides.count_in_stencil()
+                self._player.rehearse()
+            return bool(scratch.counters().item())
 
     def picture(self, attachment: str) -> Picture:
         """Of the real target, before the draw."""

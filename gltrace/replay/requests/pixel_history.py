@@ -25,6 +25,7 @@ def pixel_as_json(value: Value) -> list[int | float | str]:
 class Touch(Struct, frozen=True):
     call: int
     function: str
+    attachment: str  # where the image was attached for that call
     kind: Literal["clear", "draw", "blit"]
     passed: bool | None  # None where it cannot be told; `note` then says why
     before: Value
