@@ -123,7 +123,10 @@ class Workbench(Screen[None]):
         self.query_one(PicturePane).next_attachment()
 
     async def action_picture(self, action: str) -> None:
-        await self.query_one(PicturePane).run_action(action)
+        picture = self.query_one(PicturePane)
+        if not picture.display:
+            self.action_enlarge()
+        await picture.run_action(action)
 
     def action_next_measure(self) -> None:
         self.query_one(FrameStrip).next_measure()
@@ -147,7 +150,11 @@ class Workbench(Screen[None]):
 
     def action_tab(self, number: int) -> None:
         if number <= len(self.panes):
+            if not self.query_one(TabbedContent).display:
+                self.action_enlarge()
             self._open_tab(number)
+            # At once, for keys that were typed ahead; and again, for what the pane shows only when open.
+            self._focus_pane(number)
             self.call_after_refresh(self._focus_pane, number)
 
     def action_enlarge(self) -> None:
@@ -179,7 +186,7 @@ class Workbench(Screen[None]):
     def _focus_pane(self, number: int) -> None:
         inside = self.panes[number - 1].walk_children(with_self=True)
         if target := next((widget for widget in self.focus_chain if widget in inside), None):
-            target.focus()
+            self.set_focus(target)
 
     def _move(self, find: Callable[[int], Future[int]]) -> None:
         """Keys typed ahead queue up, and each starts from where the one before arrived."""

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -66,9 +67,21 @@ def read_overlay(player: Player, request: ReadOverlay) -> OverlayView:
     return replace(view, picture=picture, marks=marks, counts=found.counts, legend=legend, note=found.note)
 
 
-def _of_draw(player: Player, request: ReadOverlay) -> _Found:
+@lru_cache(maxsize=1)
+def _model_before_frame(player: Player, number: int) -> Model:
+    """To be copied. It is kept because the next request is likely to be in the same frame."""
     model = Model(player.trace)
+    for frame in player.trace.all_frames[:number]:
+        player.check_wanted()
+        model.run(frame.stop)
+    return model
+
+
+def _of_draw(player: Player, request: ReadOverlay) -> _Found:
+    model = _model_before_frame(player, player.trace.frame_of(request.call)).copy()
     for draw in pending_draws(player, model, request.call, request.call + 1):
+        if request.call in player.edits.switched_off:
+            raise Unreadable("this draw is switched off")
         if request.overlay is Overlay.HIGHLIGHT:
             return _highlight(player, draw)
         if request.overlay is Overlay.DEPTH_TEST:
@@ -121,8 +134,9 @@ def _depth_test(draw: PendingDraw) -> _Found:
 
 def _overdraw(player: Player, call: int) -> _Found:
     """The fragments of the pass so far, before the depth and stencil tests."""
-    start = player.trace.all_frames[player.trace.frame_of(call)].start
-    survey = pending_draws(player, Model(player.trace), start, call + 1)
+    frame = player.trace.all_frames[player.trace.frame_of(call)]
+    model = _model_before_frame(player, frame.number)
+    survey = pending_draws(player, model.copy(), frame.start, call + 1)
     passes = {draw.call.number: draw.render_pass for draw in survey}
     if not passes:
         raise Unreadable("this frame has no draw yet")
@@ -131,7 +145,7 @@ def _overdraw(player: Player, call: int) -> _Found:
     target = render_pass.target
     counts = np.zeros((target.height, target.width), np.uint32)
     reasons = []
-    for draw in pending_draws(player, Model(player.trace), min(numbers), call + 1):
+    for draw in pending_draws(player, model.copy(), min(numbers), call + 1):
         if draw.call.number in numbers:
             try:
                 if (layer := draw.fragments()).shape != counts.shape:

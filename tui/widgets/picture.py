@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from os.path import expanduser
 from pathlib import Path
 from typing import ClassVar
 
@@ -155,7 +154,7 @@ class PicturePane(Pane, can_focus=True):
             if not text:
                 return
             try:
-                save_new_png(image, Path(expanduser(text)))
+                save_new_png(image, Path(text).expanduser() if text.startswith("~/") else Path(text))
             except FileExistsError:
                 self.action_save("That file exists: choose another name", text)
             else:
