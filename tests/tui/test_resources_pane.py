@@ -8,7 +8,7 @@ APP = """
 GLuint unused = new_texture(4, NULL);
 new_framebuffer(unused);
 glBindFramebuffer(GL_FRAMEBUFFER, 0);
-glObjectLabel(GL_TEXTURE, new_texture(2, noise(16, 1)), -1, "[red]wall");
+glObjectLabel(GL_TEXTURE, new_texture(16, noise(1024, 1)), -1, "[red]wall");
 glTexImage2D(GL_TEXTURE_2D, 1, GL_RGBA, 1, 1, 0, GL_RGBA, GL_UNSIGNED_BYTE, (unsigned char[]){1, 2, 3, 4});
 glUseProgram(texture_program());
 use_positions(TRIANGLE, sizeof TRIANGLE);
@@ -28,8 +28,10 @@ async def test_each_kind_of_resource_shows_what_it_holds(record_c, tmp_path, mon
             *(("texture", False), ("framebuffer", False)),
         ]
         assert "[red]wall" in user.text()
-        assert "2 textures 84 bytes" in user.text()
-        await user.press("l")
+        assert "2 textures 1.1 KiB" in user.text()
+        await user.press("plus")
+        assert pane.canvas.viewport.is_zoomed
+        await user.press("0", "l")
         await user.press("S", "enter")
         (saved,) = tmp_path.glob("texture-*.png")
         with Image.open(saved) as image:

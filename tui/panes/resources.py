@@ -21,7 +21,7 @@ from gltrace.replay.requests.resources import ReadBuffer
 from gltrace.text import byte_size, printable
 
 from ..controller import Controller, when_answered
-from ..palette import ACCENT, ACTION, GROUP, MUTED
+from ..palette import ACCENT, ACTION, GROUP, MUTED, VALUE
 from ..screens.prompt import Prompt
 from ..widgets.canvas import Canvas
 from ..widgets.resource_rows import ContentRows, ResourceList
@@ -39,6 +39,9 @@ class ResourcesPane(Pane):
         Binding("right_square_bracket", "turn(0, 1)", "Next face, layer or slice", show=False),
         Binding("left_square_bracket", "turn(0, -1)", "Previous face, layer or slice", show=False),
         Binding("b", "next_view", "Next channel of an image, or number type of a buffer", show=False),
+        Binding("plus", "zoom(1)", "Zoom in; drag to pan", show=False),
+        Binding("minus", "zoom(-1)", "Zoom out", show=False),
+        Binding("0", "zoom(0)", "Fit the image", show=False),
         Binding("u", "flip", "Turn the image upside down", show=False),
         Binding("S", "save", "Save the image as PNG", show=False),
         Binding("G", "go_to_creation", "Go to the call that created it", show=False),
@@ -76,6 +79,10 @@ class ResourcesPane(Pane):
     def action_next_view(self) -> None:
         self._view += 1
         self._load()
+
+    def action_zoom(self, direction: int) -> None:
+        if self.image:
+            self.canvas.zoom(direction)
 
     def action_flip(self) -> None:
         self._flipped = not self._flipped
@@ -124,6 +131,7 @@ class ResourcesPane(Pane):
             self._level = self._layer = self._view = 0
             self.contents.place_cursor(None)
             self.contents.scroll_home(animate=False)
+            self.canvas.viewport.fit()
             self._say("Reading…")
         self.chosen = resource
         self._load()
@@ -152,13 +160,16 @@ class ResourcesPane(Pane):
         view = views[self._view % len(views)] if views else form.channels
         request, flipped = part.request(self._call, view == "stencil"), self._flipped
         level = f"level {part.level} of {len(part.levels)}, {request.storage.size}"
+        keys = (
+            _hint("b", view if views[1:] else ""),
+            _hint("u", "unflip" if flipped else "flip"),
+            _hint("S", "save"),
+        )
         self._describe(
             part.resource,
-            ("l", level if part.level or part.levels[1:] else ""),
-            ("[ ]", part.layer_name),
-            ("b", view if views[1:] else ""),
-            ("u", "flipped" if flipped else "flip"),
-            ("S", "save"),
+            _hint("l", level if part.level or part.levels[1:] else ""),
+            _hint("[ ]", part.layer_name),
+            Text("  ").join(filter(None, keys)),
         )
 
         def read(replayer: Replayer) -> Image:
@@ -196,24 +207,24 @@ class ResourcesPane(Pane):
     def _take_bytes(self, resource: Resource, data: bytes, origin: str) -> None:
         number_type = self.contents.number_type = list(NUMBER_TYPES)[self._view % len(NUMBER_TYPES)]
         cut = f", the first {byte_size(len(data))}" if len(data) < resource.bytes else ""
-        self._describe(resource, ("b", f"as {number_type}{origin}{cut}"))
+        self._describe(resource, _hint("b", f"as {number_type}{origin}{cut}"))
         self._reveal(self.contents)
         self.contents.show(data=data)
 
-    def _describe(self, resource: Resource, *keys: tuple[str, str]) -> None:
+    def _describe(self, resource: Resource, *hints: Text) -> None:
         label = f" {printable(resource.label)}" if resource.label else ""
-        facts = [resource.summary, byte_size(resource.bytes) if resource.bytes else ""]
-        facts.append("deleted" if resource.deleted else "")
-        facts.append(f"context {resource.context}" if len(self.session.trace.contexts) > 1 else "")
-        text = Text.assemble((f"{resource.kind} {resource.name}", "bold"), (label, GROUP))
-        text.append(" " + " · ".join(filter(None, facts)))
-        if resource.roles:
-            text.append(f"\n● {printable(', '.join(resource.roles))}", ACTION)
+        size = f" {byte_size(resource.bytes)}" if resource.bytes else ""
+        facts = [resource.summary, *["deleted"] * resource.deleted]
+        if len(self.session.trace.contexts) > 1:
+            facts.append(f"context {resource.context}")
+        heading = Text.assemble((f"{resource.kind} {resource.name}", "bold"), (label, GROUP), (size, VALUE))
+        heading.append(("\n" if resource.levels else " · ") + " · ".join(facts))
+        roles = Text(f"● {printable(', '.join(resource.roles))}" if resource.roles else "", ACTION)
+        lines = [heading, roles, *hints]
         if resource.created is not None:
             place = printable(PurePath(str(self.session.trace.location(resource.site))).name)
-            keys = (*keys, ("G", f"made by call {resource.created}, {place}"))
-        hints = [Text.assemble((key, ACCENT), (f" {meaning}", MUTED)) for key, meaning in keys if meaning]
-        self._facts.update(Text("\n").join([text, Text("  ").join(hints)]))
+            lines.append(_hint("G", f"made at {resource.created}, {place}"))
+        self._facts.update(Text("\n").join(filter(None, lines)))
 
     def _say(self, message: str) -> None:
         self._reveal(self._message)
@@ -223,3 +234,7 @@ class ResourcesPane(Pane):
         self.image = None
         for widget in self.canvas, self.contents, self._message:
             widget.display = widget is shown
+
+
+def _hint(key: str, meaning: str) -> Text:
+    return Text.assemble((key, ACCENT), (f" {meaning}", MUTED)) if meaning else Text()

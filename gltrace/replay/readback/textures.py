@@ -120,7 +120,7 @@ def _shader(target: int, dtype: type, can: Abilities) -> bytes:
 
 @contextlib.contextmanager
 def _isolated(image: Attached, target: int, can: Abilities) -> Iterator[None]:
-    """Binds the texture with this level as its base. The app shares these parameters, so they are put back."""
+    """Binds the texture with this level as its base. The app shares its parameters, so they go back."""
     wanted = {gl.TEXTURE_BASE_LEVEL: image.level, **UNSWIZZLED}
     if can.version >= 31:
         wanted[gl.DEPTH_STENCIL_TEXTURE_MODE] = gl.DEPTH_COMPONENT
