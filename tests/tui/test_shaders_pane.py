@@ -128,6 +128,8 @@ async def test_a_separable_program_is_edited_and_a_binary_has_no_source(tmp_path
         head = HEAD.replace("300", "310")
         pane = await apply(user, head + "uniform vec4 tint; out vec4 c; void main() { c = tint.grba; }")
         assert middle(user) == GREEN and [each.name for each in pane.shaders.stages] == ["vertex", "fragment"]
+        await user.click("#shader-stages", (13, 0))
+        assert pane.stage.name == "vertex"
         await user.press("f")
         assert "loaded from a binary" in user.text()
 

@@ -37,7 +37,7 @@ class ShadersPane(Pane):
         Binding("left_square_bracket", "step_stage(-1)", "Previous stage", show=False),
         Binding("ctrl+s", "apply", "apply", tooltip="Draw again with the edited shader"),
         Binding("ctrl+r", "revert", "Go back to the app's source", show=False),
-        Binding("escape", "leave", "leave", tooltip="Stop editing, and keep the text", priority=True),
+        Binding("escape", "leave", "leave", tooltip="Stop editing, and keep the text"),
     ]
 
     def __init__(self, controller: Controller) -> None:
@@ -101,6 +101,9 @@ class ShadersPane(Pane):
             self._complain([])
             if self._applied != self.stage.text:
                 self.action_apply()
+
+    def on_shader_editor_left(self) -> None:
+        self.action_leave()
 
     def on_text_area_changed(self) -> None:
         self._retitle()

@@ -5,6 +5,9 @@ from collections.abc import Collection
 from pygments.lexers.graphics import GLShaderLexer
 from pygments.token import Comment, Keyword, Name, Number
 from rich.text import Text
+from textual import events
+from textual.binding import Binding
+from textual.message import Message
 from textual.widgets import TextArea
 
 from ..palette import ACCENT, GROUP, MUTED, SEVERITY_COLOURS, VALUE
@@ -28,13 +31,34 @@ def _highlighted(source: str) -> list[Text]:
     return list(text.split("\n", allow_blank=True))
 
 
+_ACTIONS = {binding.key: binding.action for binding in Binding.make_bindings(TextArea.BINDINGS)}
+
+
 class ShaderEditor(TextArea):
+    class Left(Message):
+        """Escape was pressed while editing."""
+
     def __init__(self) -> None:
         self._lexed: list[str] = []
         self._coloured: list[Text] = []
         self._faulty: Collection[int] = ()
         super().__init__(read_only=True, show_line_numbers=True, tab_behavior="indent", compact=True)
-        self.cursor_blink = False
+        self.cursor_blink = self.highlight_cursor_line = False
+
+    def check_consume_key(self, key: str, character: str | None = None) -> bool:
+        return super().check_consume_key(key, "/" if key == "slash" else character)
+
+    async def on_key(self, event: events.Key) -> None:
+        """Bindings run later than typing does, which would reorder keys that arrive in a burst."""
+        if self.read_only or event.key not in ("escape", *_ACTIONS):
+            return
+        event.stop()
+        event.prevent_default()
+        if event.key == "escape":
+            self.read_only = True
+            self.post_message(self.Left())
+        else:
+            await self.run_action(_ACTIONS[event.key])
 
     def mark(self, lines: Collection[int]) -> None:
         """Lines count from 1."""
