@@ -30,10 +30,8 @@ KEYS = (
     _key("ampersand", "filter", "Filter the frame's calls"),
     _key("a", "all_calls", "Show all calls, or only draws and findings"),
     _key("t", "next_attachment", "Show the next attachment: colour, depth, stencil"),
-    _key(
-        "o", "picture('next_overlay')", "Next overlay: highlight, wireframe, overdraw, depth test", "overlay"
-    ),
-    _key("i", "picture('inspect')", "Inspect pixels with a cursor, as a click does", "pixel"),
+    _key("o", "picture('next_overlay')", "Next overlay: highlight, wireframe, overdraw, depth test"),
+    _key("i", "picture('inspect')", "Inspect pixels with a cursor, as a click does"),
     _key("plus", "picture('zoom(1)')", "Zoom in, as the wheel does"),
     _key("minus", "picture('zoom(-1)')", "Zoom out"),
     _key("0", "picture('zoom(0)')", "Fit the whole picture"),

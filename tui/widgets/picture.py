@@ -18,11 +18,20 @@ from gltrace.replay.requests.overlay import Overlay, OverlayView, ReadOverlay
 from gltrace.text import printable
 
 from ..controller import Controller, when_answered
-from ..palette import SEVERITY_COLOURS
+from ..palette import ACCENT, SEVERITY_COLOURS
 from ..panes._pane import Pane
 from ..screens.prompt import Prompt
 from .canvas import Canvas
 
+_HINTS = (
+    ("o", "overlay"),
+    ("i", "pixel"),
+    ("+ - 0", "zoom"),
+    ("t", "attachment"),
+    ("v", "channel"),
+    ("r", "range"),
+    ("s", "save"),
+)
 _DIRECTIONS = {"left": "-1, 0", "right": "1, 0", "up": "0, -1", "down": "0, 1"}
 
 
@@ -96,6 +105,9 @@ class PicturePane(Pane, can_focus=True):
         self._point(event.x, event.y)
 
     def on_canvas_zoomed(self) -> None:
+        self._annotate()
+
+    def on_resize(self) -> None:
         self._annotate()
 
     def action_zoom(self, direction: int) -> None:
@@ -212,7 +224,7 @@ class PicturePane(Pane, can_focus=True):
             facts = [f"{self.view.attachment} {picture.width}×{picture.height} {picture.format}"]
             facts += [f"{picture.samples} samples"] if picture.samples > 1 else []
             facts += [f"{self.canvas.viewport.scale:.0%}"] if self.canvas.viewport.is_zoomed else []
-            self.border_subtitle = Text(printable(" · ".join(facts)))
+            self.border_subtitle = self._with_hints(printable(" · ".join(facts)))
             lines = [
                 self._values(picture),
                 Text(" · ".join(self.look.describe(picture)), "dim"),
@@ -220,6 +232,16 @@ class PicturePane(Pane, can_focus=True):
             ]
         self._readout.display = any(lines)
         self._readout.update(Text("  ").join(line for line in lines if line))
+
+    def _with_hints(self, facts: str) -> Text:
+        """As many keys as the border has room for."""
+        text = Text()
+        for key, meaning in _HINTS:
+            hint = Text.assemble((key, f"bold {ACCENT}"), f" {meaning}  ")
+            if len(text) + len(hint) + len(facts) > self.size.width - 4:
+                break
+            text += hint
+        return text + facts
 
     def _values(self, picture: Picture) -> Text:
         if not (pixel := self.controller.selection.pixel):
