@@ -22,7 +22,7 @@ def counted(count: int, noun: str, plural: str = "") -> str:
 
 def byte_size(size: float) -> str:
     for unit in ("bytes", "KiB", "MiB"):
-        if size < 1024:
+        if size < 1023.95:
             return counted(round(size), "byte") if unit == "bytes" else f"{size:.1f} {unit}"
         size /= 1024
     return f"{size:.1f} GiB"
