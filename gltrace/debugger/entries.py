@@ -28,10 +28,6 @@ class Entry(NamedTuple):
     is_default: bool = False
     element: bool = False  # one of an array's, which JSON gathers in a list
 
-    @property
-    def text(self) -> str:
-        return " / ".join(" ".join(line.split()) for line in self.lines)
-
 
 def plain(number: Any) -> Any:
     """The shortest decimal that names the same 32-bit float. JSON has no NaN or infinity: those are text."""

@@ -89,7 +89,7 @@ class PipelineState:
                     yield Line(group, _name(group))
                 name = _name(entry.path).ljust(width)
                 for at, text in enumerate(entry.lines):
-                    was = old[at] if len(old) == len(entry.lines) and old[at].split() != text.split() else ""
+                    was = _difference(old[at], text) if len(old) == len(entry.lines) else ""
                     label, note = (" " * len(name), "") if at else (name, entry.note)
                     yield Line(entry.path, label, text, note, entry.is_default, changed, was)
 
@@ -104,6 +104,12 @@ class PipelineState:
         if old is None:
             return not entry.is_default, ()
         return (True, old.lines) if old.value != entry.value else (False, ())
+
+
+def _difference(old: str, new: str) -> str:
+    """The parts of `old` that `new` does not repeat."""
+    kept = [part.split() for part in new.split(" · ")]
+    return " · ".join(part for part in old.split(" · ") if part.split() not in kept)
 
 
 def _name(path: tuple[str, ...]) -> str:

@@ -29,7 +29,15 @@ _SECTION_BY_PREFIX = {
     "rasterizer": ("viewport", "scissor", "cull", "front", "line", "polygon", "sample_", "min_", "raster"),
 }
 _FIXED_FUNCTION = {*FIXED_FUNCTION_CAPABILITIES, *(n for _, ns in FIXED_FUNCTION_GROUPS.values() for n in ns)}
-_ALWAYS_SHOWN = ("viewport",)
+# A setting that shows while its switch is off and hidden would seem to be in force.
+_SWITCHES = {
+    "depth_func": gl.DEPTH_TEST,
+    "blend_": gl.BLEND,
+    "stencil_": gl.STENCIL_TEST,
+    "scissor_box": gl.SCISSOR_TEST,
+    "cull_face_mode": gl.CULL_FACE,
+    "polygon_offset_": gl.POLYGON_OFFSET_FILL,
+}
 
 
 def format_name(layout: Format) -> str:
@@ -48,7 +56,7 @@ def program(context: Context, setup: DrawSetup) -> Iterator[Entry]:
     for executable in setup.executables:
         for stage in executable.stages:
             note = "" if context.program else f"of program {executable.program.name}"
-            yield simple(("program", key_of(stage.type)), stage.shader, note=note)
+            yield Entry(("program", key_of(stage.type)), stage.shader, (f"shader {stage.shader}",), note)
 
 
 def _input(source: VertexInput) -> Entry:
@@ -196,7 +204,10 @@ def settings(context: Context, setup: DrawSetup) -> Iterator[Entry]:
         key = key_of(name)
         section = next((each for each, starts in _SECTION_BY_PREFIX.items() if key.startswith(starts)), "")
         entry = from_reading(("fixed_function" if name in fixed else section or "other",), key, reading)
-        yield entry._replace(is_default=False) if key in _ALWAYS_SHOWN else entry
+        switch = next((each for start, each in _SWITCHES.items() if key.startswith(start)), name)
+        if switch != name and not context.get(switch) and not key.endswith(("clear_value", "writemask")):
+            entry = entry._replace(note=f"{key_of(switch)} is off")
+        yield entry._replace(is_default=False) if name == gl.VIEWPORT else entry
     overridden = {index for each in context.indexed_state.values() for index in each if index > 0}
     for index in sorted(overridden):
         for name, reading in queries.plain_state(context, index):

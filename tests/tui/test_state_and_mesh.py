@@ -90,7 +90,8 @@ def test_uniforms_are_decoded_from_calls_and_buffers(record_c):
     }
     assert found["textures"]["unit 0 2d"]["min_filter"] == "GL_NEAREST"
     assert (found["blend"]["blend_dst_rgb"], found["depth_stencil"]["depth_func"]) == ("GL_ONE", "GL_LESS")
-    assert "depth_func" not in "".join(state.text_lines())
+    text = "".join(state.text_lines())
+    assert "depth_func" not in text and "GL_ONE  (blend is off)" in text
 
 
 def test_fixed_function_state_is_described(record_c):

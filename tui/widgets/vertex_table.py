@@ -37,26 +37,28 @@ class VertexTable(RowList):
         self.mesh = Mesh("")
         self.instance = 0
         self.first_column = 0
-        self._widths: list[int] = []  # of one component of each column
+        self._widths: list[list[int]] = []  # by column and component
         self._index_width = 0
 
     def set_mesh(self, mesh: Mesh) -> None:
         self.mesh, count = mesh, mesh.starts[-1]
         self.instance = max(min(self.instance, mesh.instances - 1), 0)
         self.first_column = max(min(self.first_column, len(mesh.columns) - 1), 0)
-        self._widths = [1] * len(mesh.columns)
+        self._widths = [[1] * column.format.size for column in mesh.columns]
         self._index_width = len("vertex")
         self._fit(range(0, count, count // SAMPLED_ROWS + 1))
         self.set_row_count(count)
 
     def _fit(self, rows: range) -> None:
         for index in rows:
-            for at, cell in enumerate(self.mesh.row(index, self.instance).cells):
+            row = self.mesh.row(index, self.instance)
+            self._index_width = max(self._index_width, len(str(row.vertex)))
+            for widths, cell in zip(self._widths, row.cells, strict=False):
                 if isinstance(cell, str):
-                    needed = len(cell) // self.mesh.columns[at].format.size
+                    needed = [len(cell) // len(widths)] * len(widths)
                 else:
-                    needed = max(len(_number(each)) for each in cell)
-                self._widths[at] = max(self._widths[at], needed)
+                    needed = [len(_number(each)) for each in cell]
+                widths[:] = map(max, widths, needed)
 
     def fit_visible(self) -> None:
         """Columns only grow, so that scrolling does not shake them."""
@@ -69,13 +71,13 @@ class VertexTable(RowList):
 
     def _width(self, at: int) -> int:
         column = self.mesh.columns[at]
-        return max(column.format.size * (self._widths[at] + 1) - 1, cell_len(self._title(column)))
+        return max(sum(self._widths[at]) + column.format.size - 1, cell_len(self._title(column)))
 
     def _margin(self, part: object, position: object, vertex: object) -> str:
         parts = self.mesh.parts
         cells = [f"{part:>4}"] * (len(parts) > 1) + [f"{position:>{len(str(self.row_count))}}"]
         if parts[0].geometry.index_type or len(parts) > 1 or parts[0].geometry.first:
-            cells.append(f"{vertex:>{max(self._index_width, len(str(self.row_count)))}}")
+            cells.append(f"{vertex:>{self._index_width}}")
         return " ".join(cells)
 
     def heading(self) -> Text:
@@ -98,6 +100,6 @@ class VertexTable(RowList):
             if isinstance(cell, str):
                 text.append(cell.ljust(self._width(at)), FAULT)
             else:
-                values = " ".join(_number(each).rjust(self._widths[at]) for each in cell)
+                values = " ".join(map(str.rjust, map(_number, cell), self._widths[at]))
                 text.append(values.ljust(self._width(at)))
         return text
