@@ -1,6 +1,7 @@
 """What this frame did to the pixel under the cursor. Choosing a row goes to its call."""
 
 from dataclasses import replace
+from functools import partial
 from typing import ClassVar
 
 from rich.text import Text
@@ -22,17 +23,17 @@ from ._pane import Pane
 _OUTCOME_COLOURS = {True: ACTION, False: SEVERITY_COLOURS["error"], None: SEVERITY_COLOURS["warning"]}
 
 
-def _swatch(value: Value, white: float) -> Text:
+def _swatch(value: Value, white: float, digits: int = 7) -> Text:
     channels = (value * 3)[:3] if len(value) == 1 else value[:3]
     # In this order, NaN comes out as black.
     levels = (round(255 * min(max(0, each / white), 1)) for each in channels)
-    return Text.assemble(("██", "#" + bytes(levels).hex()), " ", (format_pixel(value), VALUE))
+    return Text.assemble(("██", "#" + bytes(levels).hex()), " ", (format_pixel(value, digits), VALUE))
 
 
 class TouchList(RowList):
     """Moving does not select, since the history ends at the selected call."""
 
-    BINDINGS: ClassVar[list[BindingType]] = [Binding("enter", "go", "Go to call")]
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("enter", "go", "Go to the call", show=False)]
 
     def __init__(self, controller: Controller) -> None:
         super().__init__()
@@ -44,9 +45,10 @@ class TouchList(RowList):
         touch, white = self.history.touches[index], self.history.white
         name = f"{printable(touch.function):<24}" if width >= 100 else f"{touch.kind:<5}"
         digits = len(str(self.history.touches[-1].call))
-        row = Text.assemble((f"{touch.call:>{digits}} ", MUTED), name, " ", _swatch(touch.before, white))
+        swatch = partial(_swatch, white=white, digits=7 if width >= 130 or len(touch.after) == 1 else 3)
+        row = Text.assemble((f"{touch.call:>{digits}} ", MUTED), name, " ", swatch(touch.before))
         if touch.passed or touch.before != touch.after:
-            row += Text.assemble((" → ", MUTED), _swatch(touch.after, white))
+            row += Text.assemble((" → ", MUTED), swatch(touch.after))
         return row.append(f"  {printable(touch.outcome)}", _OUTCOME_COLOURS[touch.passed])
 
     def action_go(self) -> None:
@@ -71,7 +73,7 @@ class PixelPane(Pane):
     def show(self, selection: Selection) -> None:
         pixel = selection.pixel
         if pixel is None:
-            self._say("Click the picture, or move its cursor with the arrow keys, to see a pixel's history.")
+            self._say("Click the picture, or press i, to choose a pixel and see its history.")
             return
         self._say(f"Following pixel {pixel[0]},{pixel[1]} through the frame…")
 
@@ -98,7 +100,9 @@ class PixelPane(Pane):
             (f" of {history.attachment} ({history.format}) is now ", MUTED),
             _swatch(history.value, history.white),
         )
-        if not history.touches:
+        if history.touches:
+            heading.append("  ⏎ goes to a call", MUTED)
+        else:
             heading.append("\nNo clear, draw or blit has touched it so far in this frame.", MUTED)
         self.query_one(Static).update(heading)
         rows = self.query_one(TouchList)

@@ -13,8 +13,8 @@ if TYPE_CHECKING:
 Value = tuple[int | float, ...]
 
 
-def format_pixel(value: Value) -> str:
-    return " ".join(f"{each:3}" if isinstance(each, int) else f"{each:.7g}" for each in value)
+def format_pixel(value: Value, digits: int = 7) -> str:
+    return " ".join(f"{each:3}" if isinstance(each, int) else f"{each:.{digits}g}" for each in value)
 
 
 def pixel_as_json(value: Value) -> list[int | float | str]:
