@@ -99,3 +99,20 @@ def test_overlays_cover_the_draws_own_pixels(record_c, samples):
             assert np.array_equal(replayer.ask(ReadOverlay(quad, Overlay.OVERDRAW)).counts, 1 + drawn)
         other = replayer.ask(ReadOverlay(quad - 1, Overlay.HIGHLIGHT))
         assert other.marks is None and "no draw" in other.note
+
+
+def test_fixed_function_client_arrays_have_a_wireframe(record_c):
+    body = """
+        glClear(GL_COLOR_BUFFER_BIT);
+        glEnableClientState(GL_VERTEX_ARRAY);
+        glEnableClientState(GL_COLOR_ARRAY);
+        glVertexPointer(2, GL_FLOAT, 0, (float[]){-.53, -.53, .53, -.53, -.53, .53, .53, .53});
+        glColorPointer(4, GL_UNSIGNED_BYTE, 0, (GLuint[]){255, 255, 255, 255});
+        glDrawArrays(GL_TRIANGLE_STRIP, 0, 4);
+    """
+    path = record_c(body, "", ("ES1",))
+    [call] = draws_of(path)
+    with Replayer(path) as replayer:
+        marks = replayer.ask(ReadOverlay(call, Overlay.WIREFRAME)).marks
+        assert marks[7, 9:23].all() and marks.diagonal()[9:23].all() and not marks[20, 9:18].any()
+        assert replayer.picture(call).picture.pixel(16, 16)[:3] == (255, 0, 0)

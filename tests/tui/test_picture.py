@@ -42,6 +42,12 @@ async def test_exact_values_channels_range_and_saving(record_c, tmp_path, monkey
         assert (left, bottom) == (0, 32) and right < 32
         await user.press("L")
         assert user.picture.canvas.viewport.box[0] > 0
+        canvas, before = user.picture.canvas, user.picture.canvas.viewport.box
+        x, y = canvas.region.offset + canvas.size.region.center
+        for kind, at in (events.MouseDown, y), (events.MouseMove, y + 3), (events.MouseUp, y + 3):
+            user.app.post_message(kind(None, int(x), int(at), 0, 0, 1, False, False, False))
+        await user.settle()
+        assert canvas.viewport.box[1] < before[1] and user.selection.pixel == (0, 0)
         await user.press("0")
         assert user.picture.canvas.viewport.box == (0, 0, 32, 32)
 
