@@ -116,3 +116,19 @@ def test_fixed_function_client_arrays_have_a_wireframe(record_c):
         marks = replayer.ask(ReadOverlay(call, Overlay.WIREFRAME)).marks
         assert marks[7, 9:23].all() and marks.diagonal()[9:23].all() and not marks[20, 9:18].any()
         assert replayer.picture(call).picture.pixel(16, 16)[:3] == (255, 0, 0)
+
+
+def test_points_sized_by_an_array_are_highlighted_and_still_drawn(record_c):
+    body = """
+        glClear(GL_COLOR_BUFFER_BIT);
+        glEnableClientState(GL_VERTEX_ARRAY);
+        glVertexPointer(2, GL_FLOAT, 0, (float[]){-.5, 0, .5, 0});
+        glEnableClientState(GL_POINT_SIZE_ARRAY_OES);
+        EXT(glPointSizePointerOES)(GL_FLOAT, 0, (float[]){2, 4});
+        glDrawArrays(GL_POINTS, 0, 2);
+    """
+    path = record_c(body, "", ("ES1",))
+    [call] = draws_of(path)
+    with Replayer(path) as replayer:
+        assert replayer.ask(ReadOverlay(call, Overlay.HIGHLIGHT)).marks.sum() == 4 + 16
+        assert np.count_nonzero(replayer.picture(call).picture.values[..., 0]) == 4 + 16

@@ -17,6 +17,7 @@ from gltrace.replay.redraw.scratch import Scratch
 from gltrace.state.context import Context
 from gltrace.state.events import Draw
 from gltrace.state.model import Model
+from gltrace.state.vertices import FIXED_ARRAYS
 
 _OCCLUSION = frozenset((gl.ANY_SAMPLES_PASSED, gl.ANY_SAMPLES_PASSED_CONSERVATIVE))
 
@@ -138,6 +139,9 @@ class PendingDraw:
             or any(image.access != gl.READ_ONLY for image in setup.images),
             "a query would count the primitives twice": gl.PRIMITIVES_GENERATED in context.queries,
             "pixel local storage would be lost": context.state.get(gl.SHADER_PIXEL_LOCAL_STORAGE_EXT),
+            # Seen on Mesa: they give no fragment in a scratch target, nor in the real one afterwards.
+            "points sized by an array would be lost": self.call.args[0] == gl.POINTS
+            and any(each.location == FIXED_ARRAYS[gl.POINT_SIZE_ARRAY_OES] for each in setup.inputs),
             "a scratch target has only one view": any("num_views" in stage.source for stage in stages),
         }
         return next((reason for reason, applies in obstacles.items() if applies), None)
