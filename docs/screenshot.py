@@ -14,7 +14,7 @@ from rich.text import Text
 
 DOCS = Path(__file__).resolve().parent
 GLTRACE = [sys.executable, "-m", "gltrace"]
-COLUMNS, ROWS = 190, 52
+COLUMNS, ROWS = 160, 44
 CELL_WIDTH, CELL_HEIGHT = 9, 18
 # The last draw of the lit pass of the second frame, with the findings open.
 KEYS = ["f", "D", "2"]

@@ -7,7 +7,6 @@ import signal
 import socket
 import struct
 import subprocess
-import threading
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
@@ -30,6 +29,7 @@ _LAUNCHER_GRACE_SECONDS = 3.0
 class Recording:
     status: int  # the command's, or 128 + the signal that killed it
     traces: list[Recorded]  # the first process's first; none if no process used GL
+    timed_out: bool = False
 
 
 def _clean(text: str) -> str:
@@ -46,7 +46,9 @@ class _Recorder:
         self.listener.listen(128)
         self.listener.setblocking(False)
         self.packers: list[Packer] = []
-        self.interruptions = 0
+        self.apps: list[subprocess.Popen[bytes]] = []
+        self.deadline: float | None = None
+        self.timed_out = False
 
     def new_packer(self, ring: Ring | None, process: int) -> Packer:
         origin = Origin(
@@ -88,8 +90,22 @@ class _Recorder:
     def has_descendants(self) -> bool:
         return any(self.started(entry.name) for entry in Path("/proc").iterdir() if entry.name.isdigit())
 
+    def kill(self) -> None:
+        """Ends the command and whatever it started."""
+        for app in self.apps:
+            app.kill()
+        for entry in Path("/proc").iterdir():
+            if entry.name.isdigit() and self.started(entry.name):
+                with suppress(OSError):
+                    os.kill(int(entry.name), signal.SIGKILL)
+        for app in self.apps:
+            app.wait()
+
     def pump(self) -> None:
         """One round of work, or a short wait for some."""
+        if self.deadline is not None and not self.timed_out and time.monotonic() > self.deadline:
+            self.timed_out = True
+            self.kill()
         moved = sum(packer.pump() for packer in self.packers)
         if moved > 1 << 19:
             self.accept()
@@ -106,9 +122,10 @@ class _Recorder:
     def is_recording(self) -> bool:
         return any(packer.is_active for packer in self.packers)
 
-    def follow(self, app: "subprocess.Popen[bytes]") -> int:
+    def follow(self, app: "subprocess.Popen[bytes]", signals: SignalRelay) -> int:
         limit_reached_at = None
         while app.poll() is None:
+            signals.pass_on(app)
             self.pump()
             if self.packers and self.packers[0].reached_frame_limit:
                 # A launcher gets time to end by itself, but not to start the app again for ever.
@@ -118,46 +135,25 @@ class _Recorder:
         while self.accept():
             pass
         # A launcher may have left the app in the background, before or after its first call.
-        deadline, seen = time.monotonic() + _LAUNCHER_GRACE_SECONDS, self.interruptions
+        deadline, seen = time.monotonic() + _LAUNCHER_GRACE_SECONDS, signals.count
         while not self.packers and time.monotonic() < deadline and self.has_descendants():
             self.pump()
-        while self.is_recording() and self.interruptions == seen:
+        while self.is_recording() and signals.count == seen and not self.timed_out:
             self.pump()
         if self.packers and self.packers[0].reached_frame_limit:
             return 0
         return app.returncode if app.returncode >= 0 else 128 - app.returncode
 
     @contextmanager
-    def passing_signals_to(self, apps: "list[subprocess.Popen[bytes]]") -> Iterator[None]:
-        """The app decides what a signal means; we stay until its trace is whole."""
-
-        def handle(number: int, _: object) -> None:
-            self.interruptions += 1
-            if number not in (signal.SIGINT, signal.SIGQUIT) or not _is_in_foreground():
-                for app in apps:
-                    app.send_signal(number)
-
-        numbers = (signal.SIGINT, signal.SIGQUIT, signal.SIGTERM, signal.SIGHUP)
-        in_main_thread = threading.current_thread() is threading.main_thread()
-        previous = {
-            number: signal.signal(number, handle)
-            for number in numbers
-            if in_main_thread and signal.getsignal(number) not in (signal.SIG_IGN, None)
-        }
+    def ending_with_caller(self) -> Iterator[None]:
+        """Signals stay the caller's. If one of them raises, the app is not left behind."""
         try:
             yield
-        finally:
-            for number, handler in previous.items():
-                signal.signal(number, handler)
-
-
-def _is_in_foreground() -> bool:
-    """Whether the terminal's keys signal our whole process group, and so the app too."""
-    try:
-        with open("/dev/tty", "rb", buffering=0) as terminal:  # noqa: PTH123
-            return os.tcgetpgrp(terminal.fileno()) == os.getpgrp()
-    except OSError:
-        return False
+        except BaseException:
+            self.kill()
+            for packer in self.packers:
+                packer.finish(128 + signal.SIGKILL)
+            raise
 
 
 def record(
@@ -168,12 +164,16 @@ def record(
     replace: bool = True,
     variables: Mapping[str, str] | None = None,
     directory: Path | None = None,
+    timeout: float | None = None,
+    takes_signals: bool = True,
 ) -> Recording:
     """With `replace`, `path` always ends up describing this run, so that an old trace cannot pass for it."""
     output.check_writable(path)
     recorder = _Recorder(command, path, replace, directory)
-    apps: list[subprocess.Popen[bytes]] = []
-    with launch.preloadable_shim() as shim, recorder.passing_signals_to(apps):
+    recorder.deadline = None if timeout is None else time.monotonic() + timeout
+    apps = recorder.apps
+    guard = recorder.passing_signals if takes_signals else recorder.ending_with_caller
+    with launch.preloadable_shim() as shim, guard():
         with recorder.listener:
             variables = launch.environment(
                 os.environ if variables is None else variables, shim, recorder.name, options
@@ -182,4 +182,4 @@ def record(
             status = recorder.follow(apps[0])
         if not recorder.packers and replace:
             recorder.new_packer(None, apps[0].pid).finish(status)
-        return Recording(status, [packer.finish(status) for packer in recorder.packers])
+        return Recording(status, [packer.finish(status) for packer in recorder.packers], recorder.timed_out)
