@@ -36,7 +36,9 @@ def screen_of_debugger(directory: Path) -> str:
         sys.exit(f"the debugger never showed {showing!r}")
 
     trace = directory / "wasteful.gltrace"
-    subprocess.run([*GLTRACE, "run", "-o", trace, DOCS.parent / "examples/wasteful.py"], check=True)
+    subprocess.run(
+        [*GLTRACE, "run", "-o", trace, DOCS.parent / "examples/wasteful.py"], check=True, cwd=DOCS.parent
+    )
     command = ["env", "COLORTERM=truecolor", "GLTRACE_GRAPHICS=blocks", *GLTRACE, "view", str(trace)]
     tmux(
         "new-session", "-d", "-x", str(COLUMNS), "-y", str(ROWS), "-c", str(DOCS.parent), shlex.join(command)

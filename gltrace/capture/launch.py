@@ -7,7 +7,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from difflib import get_close_matches
 from pathlib import Path
@@ -45,6 +45,16 @@ def preloadable_shim() -> Iterator[Path]:
         link = Path(directory, shim.name)
         link.symlink_to(shim)
         yield link
+
+
+def own_environment() -> dict[str, str]:
+    """Without the LC_CTYPE that Python adds when it starts in the C locale."""
+    variables = dict(os.environ)
+    with suppress(OSError):
+        was_set = b"\0LC_CTYPE=" in b"\0" + Path("/proc/self/environ").read_bytes()
+        if not was_set and variables.get("LC_CTYPE") == "C.UTF-8":
+            del variables["LC_CTYPE"]
+    return variables
 
 
 def environment(base: Mapping[str, str], shim: Path, socket_name: str, options: Options) -> dict[str, str]:

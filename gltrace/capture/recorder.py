@@ -19,6 +19,7 @@ from gltrace.capture import launch, output
 from gltrace.capture.launch import Options
 from gltrace.capture.packer import Packer, Recorded
 from gltrace.capture.ring import Ring
+from gltrace.capture.signals import SignalRelay
 from gltrace.trace.descriptions import Origin
 
 _BUSY_SECONDS, _IDLE_SECONDS = 0.001, 0.005
@@ -172,14 +173,14 @@ def record(
     recorder = _Recorder(command, path, replace, directory)
     recorder.deadline = None if timeout is None else time.monotonic() + timeout
     apps = recorder.apps
-    guard = recorder.passing_signals if takes_signals else recorder.ending_with_caller
-    with launch.preloadable_shim() as shim, guard():
+    signals = SignalRelay()
+    with launch.preloadable_shim() as shim, signals if takes_signals else recorder.ending_with_caller():
         with recorder.listener:
             variables = launch.environment(
-                os.environ if variables is None else variables, shim, recorder.name, options
+                launch.own_environment() if variables is None else variables, shim, recorder.name, options
             )
             apps.append(launch.start(command, variables, directory))
-            status = recorder.follow(apps[0])
+            status = recorder.follow(apps[0], signals)
         if not recorder.packers and replace:
             recorder.new_packer(None, apps[0].pid).finish(status)
         return Recording(status, [packer.finish(status) for packer in recorder.packers], recorder.timed_out)

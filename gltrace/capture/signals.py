@@ -14,7 +14,7 @@ _PASSED_ON = (signal.SIGINT, signal.SIGQUIT, signal.SIGTERM, signal.SIGHUP)
 
 
 class _Witness:
-    """An idle process in our group. Only a signal to the whole group, such as Ctrl-C, is left pending in it."""
+    """An idle process in our group. Only a signal to the whole group, as from Ctrl-C, reaches it."""
 
     def __init__(self) -> None:
         reader, self._writer = os.pipe()

@@ -59,6 +59,31 @@ def test_signal_ends_the_app_and_the_trace_is_whole(number, send, tmp_path):
         assert len(trace.frames) >= 10 and not trace.cut_short
 
 
+@pytest.mark.parametrize("send", [os.killpg, os.kill])
+def test_app_gets_each_signal_once(send, tmp_path):
+    body = """
+        signal(SIGINT, count);
+        puts("ready"), fflush(0);
+        while (!seen) usleep(1000);
+        for (int i = 0; i < 300; i++) usleep(1000);
+        return seen;
+    """
+    app = build_snippet(tmp_path, body, "static volatile int seen; static void count(int _) { seen++; }")
+    with started("-o", tmp_path / "t", app) as process:
+        send(process.pid, signal.SIGINT)
+    assert process.returncode == 1
+
+
+def test_app_sees_its_own_environment(tmp_path):
+    names = gltrace("run", "/usr/bin/env", env={"LANG": "C"}, cwd=tmp_path).stdout.splitlines()
+    assert {name.partition("=")[0] for name in names} == {
+        "LANG",
+        "LD_PRELOAD",
+        "GLTRACE_SOCKET",
+        "ASAN_OPTIONS",
+    }
+
+
 def test_app_runs_on_when_gltrace_is_killed(tmp_path):
     app = build_snippet(
         tmp_path, f'FRAMES(3) glFlush(); puts("ready"); fflush(0); getchar(); {STREAM} puts("done");'

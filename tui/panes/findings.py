@@ -57,7 +57,11 @@ class FindingsPane(Pane):
         rows.display = bool(findings.all)
         rows.set_row_count(len(findings.all))
         rows.place_cursor(chosen)
-        detail = self._summary() if chosen is None else _explain(findings.all[chosen])
+        detail = (
+            self._summary()
+            if chosen is None
+            else _explain(findings.all[chosen], self.session.trace.origin.directory)
+        )
         self.query_one("#finding-detail", Static).update(detail)
 
     def _summary(self) -> Text:
@@ -74,7 +78,7 @@ class FindingsPane(Pane):
         return Text("\n".join([verdict, *map(printable, findings.remarks)]), MUTED)
 
 
-def _explain(finding: Finding) -> Table:
+def _explain(finding: Finding, directory: str) -> Table:
     table = Table.grid(padding=(0, 1))
     table.add_column(style=MUTED, no_wrap=True)
     table.add_column(overflow="fold")
@@ -83,7 +87,7 @@ def _explain(finding: Finding) -> Table:
         ("cost", describe_cost(finding.cost), ""),
         ("fix", finding.fix, ACTION),
         ("seen", describe_occurrences(finding), ""),
-        ("at", str(finding.location), ""),
+        ("at", str(finding.location).removeprefix(f"{directory}/"), ""),
         ("more", f"gltrace rule {finding.rule}", MUTED),
     ):
         if text:
