@@ -4,9 +4,11 @@ import json
 import re
 from collections.abc import Iterator
 from functools import cache
+from typing import Any
 
 from gltrace.ranges import Ranges
 from gltrace.text import printable
+from gltrace.trace.call import Call
 from gltrace.trace.formatting import format_call, json_arguments, json_result
 from gltrace.trace.reader import Trace
 
@@ -17,6 +19,23 @@ def selected_spans(trace: Trace, frames: Ranges, calls: Ranges) -> Iterator[rang
     for span in frames.below(len(trace.all_frames), "frame"):
         start, stop = trace.all_frames[span[0]].start, trace.all_frames[span[-1]].stop
         yield from (range(max(start, other.start), min(stop, other.stop)) for other in call_spans)
+
+
+def call_json(trace: Trace, call: Call) -> dict[str, Any]:
+    unfinished = call.number in trace.unfinished
+    return {
+        "call": call.number,
+        "frame": call.frame,
+        "name": call.name,
+        "args": json_arguments(call),
+        "result": None if unfinished else json_result(call),
+        "thread": call.thread,
+        "context": call.context,
+        "unfinished": unfinished,
+        "labels": trace.labels.of_arguments(call),
+        "groups": trace.labels.groups(call),
+        "location": trace.location(call.site).as_json(),
+    }
 
 
 class Listing:
@@ -48,18 +67,4 @@ class Listing:
         for call in self._trace.calls(span.start, span.stop):
             if self._pattern and not self._pattern.search(format_call(call, self._trace.labels)):
                 continue
-            unfinished = call.number in self._trace.unfinished
-            record = {
-                "call": call.number,
-                "frame": call.frame,
-                "name": call.name,
-                "args": json_arguments(call),
-                "result": None if unfinished else json_result(call),
-                "thread": call.thread,
-                "context": call.context,
-                "unfinished": unfinished,
-                "labels": self._trace.labels.of_arguments(call),
-                "groups": self._trace.labels.groups(call),
-                "location": self._trace.location(call.site).as_json(),
-            }
-            yield json.dumps(record) + "\n"
+            yield json.dumps(call_json(self._trace, call)) + "\n"

@@ -2,6 +2,8 @@
 
 from typing import TYPE_CHECKING
 
+from msgspec.structs import replace
+
 from gltrace.replay.picture import FramebufferView
 from gltrace.replay.protocol import Request
 
@@ -11,13 +13,17 @@ if TYPE_CHECKING:
 
 class ReadFrame(Request[FramebufferView], frozen=True):
     frame: int
+    opaque_windows: bool = False  # as they are shown, whatever the app left in their alpha channel
 
     def answer(self, player: "Player") -> FramebufferView:
         from gltrace.replay.snapshots import play_frame
 
         frame = player.trace.all_frames[self.frame]
         player.seek(frame.start, frame.stop)
-        reading, _ = play_frame(player, frame, frame.stop)
+        reading, surface = play_frame(player, frame, frame.stop)
+        picture = reading.picture
+        if picture and self.opaque_windows and surface and surface.kind == "window":
+            picture = replace(picture, values=picture.values[..., :3].copy(), channels=picture.channels[:3])
         return FramebufferView(
-            frame.stop - 1, picture=reading.picture, absence=reading.absence, problems=player.problems
+            frame.stop - 1, picture=picture, absence=reading.absence, problems=player.problems
         )

@@ -1,0 +1,24 @@
+"""A report as a value, for those who do not print it."""
+
+import json
+from collections.abc import Iterable
+from dataclasses import replace
+from io import StringIO
+from typing import Any
+
+from rich.console import Console
+
+from gltrace.lint.finding import Finding
+from gltrace.lint.formats import Format
+from gltrace.lint.report import Report
+
+
+def rendered(report: Report, form: Format) -> str:
+    text = StringIO()
+    form.write([report], Console(file=text, force_terminal=False, force_jupyter=False))
+    return text.getvalue()
+
+
+def findings_json(findings: Iterable[Finding], report: Report) -> list[dict[str, Any]]:
+    """As `gltrace lint --format json` gives them."""
+    return list(json.loads(rendered(replace(report, findings=tuple(findings)), Format.JSON))["findings"])
