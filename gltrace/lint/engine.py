@@ -1,15 +1,24 @@
 """Runs rules over a trace."""
 
-from collections.abc import Callable
+import os
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from pathlib import PurePath
 from traceback import walk_tb
 
 from gltrace.errors import GltraceError
-from gltrace.lint.finding import Finding
+from gltrace.lint.baseline import read_baseline, with_baseline
+from gltrace.lint.ending import ending_findings
+from gltrace.lint.finding import Finding, Identity
+from gltrace.lint.gate import FailOn
+from gltrace.lint.identity import identified, module_name
 from gltrace.lint.ledger import Ledger
 from gltrace.lint.measurements import Measurements
 from gltrace.lint.report import Report
+from gltrace.lint.repository import repository_root
 from gltrace.lint.rule import Profile, Rule
 from gltrace.lint.settings import Settings
+from gltrace.lint.suppression import Suppressions
 from gltrace.lint.tally import LOOP_FRAMES
 from gltrace.state.events import FrameEnd
 from gltrace.state.figures import Figures
@@ -21,12 +30,13 @@ Progress = Callable[[int], object]
 
 
 def find(trace: Trace, settings: Settings | None = None, progress: Progress | None = None) -> list[Finding]:
-    """The trace's findings, ranked.
+    """The trace's findings, ranked, but for the suppressed ones.
 
     `progress` is given the number of calls done after each frame, and may raise to cancel.
     """
     settings = settings or Settings()
-    return _find(Model(trace), settings, progress, _measurements(trace, settings))
+    found, _ = _find(Model(trace), settings, progress, _measurements(trace, settings))
+    return [each for each in found if not each.suppressed_by]
 
 
 def _measurements(trace: Trace, settings: Settings) -> Measurements | None:
@@ -35,12 +45,19 @@ def _measurements(trace: Trace, settings: Settings) -> Measurements | None:
 
 def _find(
     model: Model, settings: Settings, progress: Progress | None, measurements: Measurements | None
-) -> list[Finding]:
-    trace = model.trace
+) -> tuple[list[Finding], list[str]]:
+    """Also gives the suppressed findings, and remarks."""
+    trace, root = model.trace, repository_root(settings.folder)
+    suppressions = Suppressions(trace, settings, root)
     ledgers = {
-        rule: Ledger(trace, rule.loop_only, settings.frames.__contains__)
-        for rule in settings.rules()
-        if measurements or not rule.needs_replay
+        rule: Ledger(
+            trace,
+            rule.loop_only,
+            settings.frames.__contains__,
+            settings.max_samples,
+            suppressions.by_group(rule.name),
+        )
+        for rule in settings.runnable_rules()
     }
     if progress:
         model.on(FrameEnd, lambda event: progress(event.call.number + 1))
@@ -55,10 +72,16 @@ def _find(
     except Exception as error:
         _blame_rule(error, model)
         raise
-    findings = [
-        each for rule, ledger in ledgers.items() for each in ledger.findings(rule.name, rule.severity)
+    found = [
+        replace(each, severity=settings.severity_of(rule) or each.severity)
+        for rule, ledger in ledgers.items()
+        for each in ledger.findings(rule.name, rule.severity)
     ]
-    return sorted(findings, key=lambda finding: finding.order)
+    judged = [
+        replace(each, suppressed_by=each.suppressed_by or suppressions.reason(each))
+        for each in identified(found, trace, root)
+    ]
+    return sorted(judged, key=lambda finding: finding.order), suppressions.remarks
 
 
 def _blame_rule(error: Exception, model: Model) -> None:
@@ -72,19 +95,75 @@ def _blame_rule(error: Exception, model: Model) -> None:
 
 
 def check(trace: Trace, settings: Settings, progress: Progress | None = None) -> Report:
-    """`find` for a gate: a damaged or empty trace is an error, and the report says what was not judged."""
+    """`find` for a gate, with the budget and the baseline. A damaged or empty trace is an error."""
+    gate = Gate(settings)
+    gate.check(trace, progress)
+    return gate.reports()[0]
+
+
+class Gate:
+    """Checks several traces against one baseline."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self._entries = read_baseline(settings.baseline) if settings.baseline else []
+        self._reports: list[Report] = []
+        self._checked: set[Identity] = set()
+
+    def check(self, trace: Trace, progress: Progress | None = None) -> None:
+        self._reports.append(_report(trace, self._settings, progress))
+        self._checked.update(_looked_for(self._entries, trace, self._settings))
+
+    def reports(self) -> list[Report]:
+        return with_baseline(self._entries, self._reports, self._checked.__contains__)
+
+
+def _looked_for(entries: list[Identity], trace: Trace, settings: Settings) -> Iterator[Identity]:
+    """The entries whose rule, frames and code this trace puts to the test."""
+    if not entries or any(ending_findings(trace)):
+        return
+    rules, root = {rule.name: rule for rule in settings.runnable_rules()}, repository_root(settings.folder)
+    places = [frame for stack in trace.index.sites.values() for frame in stack]
+    files = {PurePath(each.file or "").name for each in places}
+    modules = {module_name(each.module or "") for each in places}
+    for entry in entries:
+        if rule := rules.get(entry.rule):
+            needed = range(entry.frame, entry.frame + (LOOP_FRAMES if rule.loop_only else 1))
+            is_reached = needed.stop <= len(trace.frames if rule.loop_only else trace.all_frames)
+            is_run = PurePath(entry.file).name in files if entry.file else entry.module in modules
+            is_deleted = bool(entry.file) and not os.path.exists(root / entry.file)
+            if is_reached and all(each in settings.frames for each in needed) and (is_run or is_deleted):
+                yield entry
+
+
+def _report(trace: Trace, settings: Settings, progress: Progress | None) -> Report:
     trace.verify()
     if not trace.gl_call_count:
         raise GltraceError(f"{trace.path} holds no GL call: record an app that draws with OpenGL ES")
     settings.frames.below(len(trace.all_frames), "frame")
     measurements = _measurements(trace, settings)
     model = Model(trace)
-    figures = Figures(model, state_changes=False, swap_drops_depth=settings.profile is Profile.ANDROID)
-    findings = tuple(_find(model, settings, progress, measurements))
-    remarks = (*_remarks(trace, settings), *(measurements.remarks if measurements else ()))
+    figures = Figures(
+        model,
+        state_changes=settings.budget.state_changes is not None,
+        swap_drops_depth=settings.profile is Profile.ANDROID,
+    )
+    found, remarks = _find(model, settings, progress, measurements)
     chosen = tuple(each for each in figures.frames if each.frame in settings.frames)
-    shows_notes = settings.notes or bool(settings.select)
-    return Report(trace.path, findings, trace.call_count, len(trace.frames), chosen, remarks, shows_notes)
+    of_the_run = [*ending_findings(trace), *settings.budget.findings(trace, chosen)]
+    return Report(
+        trace.path,
+        (
+            *identified(of_the_run, trace, repository_root(settings.folder)),
+            *(each for each in found if not each.suppressed_by),
+        ),
+        trace.call_count,
+        len(trace.frames),
+        chosen,
+        (*_remarks(trace, settings), *remarks, *(measurements.remarks if measurements else ())),
+        shows_notes=settings.notes or bool(settings.select) or settings.fail_on is FailOn.NOTE,
+        suppressed=tuple(each for each in found if each.suppressed_by),
+    )
 
 
 def _remarks(trace: Trace, settings: Settings) -> tuple[str, ...]:

@@ -27,7 +27,8 @@ class FaultyDraws:
     def _report(self, batch: DrawBatch) -> None:
         if not self._any_marked or not any(self in setup.notes for setup in set(batch.setups)):
             return
-        places = [(setup, call.site) for setup, call in zip(batch.setups, batch.calls, strict=True)]
+        draws = zip(batch.setups, batch.calls, strict=True)
+        places = [(setup, call.site, self._rule.is_suppressed(call)) for setup, call in draws]
         firsts = dict(zip(reversed(places), reversed(batch.calls), strict=True))
         for place, count in Counter(places).items():
             for at, (about, advice) in enumerate(place[0].notes.get(self, {}).items()):

@@ -2,7 +2,9 @@
 
 from dataclasses import astuple, dataclass
 from enum import StrEnum
+from hashlib import sha256
 
+from gltrace.lint.source_text import essence
 from gltrace.trace.descriptions import Location
 
 # Rough figures for a phone. They only put unlike costs in order, and are never shown.
@@ -57,6 +59,30 @@ class Advice:
 
 
 @dataclass(frozen=True, slots=True)
+class Identity:
+    """A finding as a baseline keeps it: without line numbers, offsets or counts."""
+
+    rule: str
+    file: str = ""  # relative to the repository
+    module: str = ""  # only where there is no file
+    function: str = ""
+    code: str = ""  # the source line; failing that, the GL function
+    # The calls on either side, which only help to tell identical lines apart.
+    after: str = ""
+    before: str = ""
+    frame: int = 0  # where it first showed, which a trace must reach to show it fixed
+
+    @property
+    def key(self) -> str:
+        parts = (self.rule, self.file, self.module, self.function, essence(self.code))
+        return sha256("\0".join(parts).encode(errors="replace")).hexdigest()[:24]
+
+    def __str__(self) -> str:
+        function = f" ({self.function})" if self.function else ""
+        return f"{self.rule} in {self.file or self.module or 'an unknown place'}{function}: {self.code}"
+
+
+@dataclass(frozen=True, slots=True)
 class Finding:
     """Every time that one rule was broken at one place in the source."""
 
@@ -74,6 +100,10 @@ class Finding:
     calls: tuple[int, ...]  # a bounded sample of where it occurred, in order and spread over the frames
     objects: tuple[str, ...] = ()  # the first few that it concerned
     groups: tuple[str, ...] = ()  # the debug groups around its first call, outermost first
+    fingerprint: str = ""  # unique in its trace, and the same after moved lines or a rebuild
+    path: str | None = None  # of its file, relative to the repository; None if it is not the project's
+    identity: Identity | None = None
+    suppressed_by: str = ""  # "comment", "group", "path" or "library"
 
     @property
     def order(self) -> tuple[int, float, int, str]:

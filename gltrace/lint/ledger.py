@@ -1,6 +1,7 @@
 """Groups one rule's reports by their place in the source."""
 
 from collections.abc import Callable, Hashable, Iterator
+from dataclasses import replace
 
 from gltrace.lint.finding import Advice, Finding, Severity
 from gltrace.lint.tally import MAX_OBJECTS, Run, Tally
@@ -12,7 +13,17 @@ OBJECTS_IN_MESSAGE = 4
 
 
 class Ledger:
-    def __init__(self, trace: Trace, loop_only: bool, is_selected: Callable[[int], bool]) -> None:
+    def __init__(
+        self,
+        trace: Trace,
+        loop_only: bool,
+        is_selected: Callable[[int], bool],
+        max_samples: int,
+        in_ignored_group: Callable[[Call], bool] | None = None,
+    ) -> None:
+        self._max_samples = max_samples
+        self._in_ignored_group = in_ignored_group
+        self._suppressed = Ledger(trace, loop_only, is_selected, max_samples) if in_ignored_group else None
         self._trace = trace
         self._loop_only = loop_only
         self._is_selected = is_selected
@@ -30,6 +41,8 @@ class Ledger:
     ) -> Run | None:
         """See `Rule.report`. Returns the run to charge the cost to, if the occurrence counts."""
         cause = blame or call
+        if self._suppressed and (self.is_suppressed(call) or self.is_suppressed(cause)):
+            return self._suppressed.add(call, advise, about, blame, group, count)
         if group is not None:
             tally = self._tally(group)
         else:
@@ -39,7 +52,12 @@ class Ledger:
             run.objects[about] = advise().subject or str(about)
         return run
 
+    def is_suppressed(self, call: Call) -> bool:
+        return self._in_ignored_group is not None and self._in_ignored_group(call)
+
     def findings(self, rule: str, severity: Severity) -> Iterator[Finding]:
+        for finding in self._suppressed.findings(rule, severity) if self._suppressed else ():
+            yield replace(finding, suppressed_by="group")
         for tally in self._by_place.values():
             if run := tally.total():
                 objects = tuple(dict.fromkeys(run.objects.values()))
@@ -62,7 +80,7 @@ class Ledger:
 
     def _tally(self, place: Hashable) -> Tally:
         if place not in self._by_place:
-            self._by_place[place] = Tally(self._loop_only, self._is_selected)
+            self._by_place[place] = Tally(self._loop_only, self._is_selected, self._max_samples)
         return self._by_place[place]
 
     def _tally_of(self, call: Call) -> Tally:

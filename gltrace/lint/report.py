@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from gltrace.lint.finding import Finding
+from gltrace.lint.finding import Finding, Identity
 from gltrace.lint.totals import Totals
 from gltrace.state.figures import FrameFigures
 
@@ -17,7 +17,11 @@ class Report:
     figures: tuple[FrameFigures, ...]  # of the chosen frames
     remarks: tuple[str, ...] = ()  # what limits the verdict, such as a trace too short to tell
     shows_notes: bool = False  # in full, in the formats for people
+    # None of these is in `findings`, or fails the gate.
+    suppressed: tuple[Finding, ...] = ()
+    baselined: tuple[Finding, ...] = ()
+    fixed: tuple[Identity, ...] = ()  # entries of the baseline that were looked for and not found
 
     @property
     def totals(self) -> Totals:
-        return Totals.of(self.findings, self.figures)
+        return Totals.of((*self.findings, *self.baselined), self.figures)

@@ -92,7 +92,8 @@ class Rule:
         self.measurements = measurements  # None without --replay
         self.profile = profile
         self._ledger = ledger
-        self._configure(options)
+        for name, value in self.checked_options(options).items():
+            setattr(self, name, value)
         self.start()
         for name in dir(type(self)):
             for subscribe in getattr(getattr(type(self), name), "subscriptions", ()):
@@ -128,6 +129,10 @@ class Rule:
             run.bus_bytes += bus_bytes
             run.stalls += stalls
 
+    def is_suppressed(self, call: Call) -> bool:
+        """By a debug group. Calls that differ in this must not share a report's `count`."""
+        return self._ledger.is_suppressed(call)
+
     @classmethod
     def options(cls) -> dict[str, Option]:
         return {
@@ -137,12 +142,14 @@ class Rule:
             if isinstance(extra, Option)
         }
 
-    def _configure(self, values: Mapping[str, object]) -> None:
-        options = self.options()
+    @classmethod
+    def checked_options(cls, values: Mapping[str, object]) -> dict[str, object]:
+        options, checked = cls.options(), {}
         for name, value in values.items():
             if name not in options:
-                raise unknown_name(f"{self.name} option", name, options, f"see `gltrace rule {self.name}`")
+                raise unknown_name(f"{cls.name} option", name, options, f"see `gltrace rule {cls.name}`")
             try:
-                setattr(self, name, msgspec.convert(value, options[name].type))
+                checked[name] = msgspec.convert(value, options[name].type)
             except msgspec.ValidationError as error:
-                raise GltraceError(f"{self.name} cannot take {name} = {value!r}: {error}") from None
+                raise GltraceError(f"{cls.name} cannot take {name} = {value!r}: {error}") from None
+        return checked

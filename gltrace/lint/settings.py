@@ -2,10 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from gltrace.errors import GltraceError
+from gltrace.lint.budget import Budget
+from gltrace.lint.finding import Severity
+from gltrace.lint.gate import FailOn
 from gltrace.lint.registry import installed_rules, rules_named
 from gltrace.lint.rule import Profile, Rule
+from gltrace.lint.tally import MAX_SAMPLES
 from gltrace.lint.wording import unknown_name
 from gltrace.ranges import Ranges
 
@@ -19,6 +24,15 @@ class Settings:
     options: Mapping[str, Mapping[str, object]] = field(default_factory=dict)  # by rule
     notes: bool = False  # list them in full, as is done anyway when rules are selected
     replay: bool = False  # execute the trace, for the rules that measure
+    severity: Mapping[str, Severity] = field(default_factory=dict)  # by rule or family
+    fail_on: FailOn = FailOn.WARNING
+    baseline: Path | None = None
+    budget: Budget = field(default_factory=Budget)
+    # By glob, the rules and families to ignore there; all of them if empty.
+    ignore_paths: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    ignore_libraries: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    folder: Path | None = None  # of the settings file, where `ignore_paths` start
+    max_samples: int = MAX_SAMPLES  # of a finding's calls
 
     def rules(self) -> list[type[Rule]]:
         """A rule selected by its own name outlasts an ignored family."""
@@ -37,3 +51,10 @@ class Settings:
         if not rules:
             raise GltraceError("no rule is left to check: select more or ignore fewer")
         return rules
+
+    def runnable_rules(self) -> list[type[Rule]]:
+        return [rule for rule in self.rules() if self.replay or not rule.needs_replay]
+
+    def severity_of(self, rule: type[Rule]) -> Severity | None:
+        """Where the user has set one."""
+        return self.severity.get(rule.name) or self.severity.get(rule.family)

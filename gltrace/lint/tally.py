@@ -15,7 +15,8 @@ MAX_OBJECTS = 12
 class Run:
     """Occurrences in frames that lie close together."""
 
-    def __init__(self, advice: Advice, site: int, first: Call) -> None:
+    def __init__(self, advice: Advice, site: int, first: Call, max_samples: int) -> None:
+        self._max_samples = max_samples
         self.advice = advice
         self.site = site
         self.first_call = first.number
@@ -36,7 +37,7 @@ class Run:
         self._thin()
 
     def _thin(self) -> None:
-        while len(self.samples) > MAX_SAMPLES:
+        while len(self.samples) > self._max_samples:
             del self.samples[1::2]
             self.sample_every *= 2
 
@@ -56,7 +57,8 @@ class Run:
 class Tally:
     """Frames that the user left out help to recognize the loop, but are not counted."""
 
-    def __init__(self, loop_only: bool, is_selected: Callable[[int], bool]) -> None:
+    def __init__(self, loop_only: bool, is_selected: Callable[[int], bool], max_samples: int) -> None:
+        self._max_samples = max_samples
         self._loop_only = loop_only
         self._is_selected = is_selected
         self._kept: Run | None = None
@@ -75,7 +77,8 @@ class Tally:
             return None
         run = self._run
         if run is None:
-            run = self._run = Run(advise(), cause.site, cause if self._is_selected(cause.frame) else call)
+            first = cause if self._is_selected(cause.frame) else call
+            run = self._run = Run(advise(), cause.site, first, self._max_samples)
         if frame > run.last_frame:
             run.frames += 1
             run.last_frame = frame

@@ -77,6 +77,10 @@ class Labels:
         """Outermost first."""
         return self._at(call.context, call.number) or ()
 
+    def group_names(self) -> list[str]:
+        stacks = (history for key, history in self._history.items() if isinstance(key, int))
+        return sorted({groups[-1] for history in stacks for _, groups in history if groups})
+
     def of_arguments(self, call: Call) -> dict[str, str]:
         """By parameter name, for those that name a labelled object."""
         if not self._history:
