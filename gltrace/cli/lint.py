@@ -1,28 +1,25 @@
 """gltrace lint"""
 
+import os
 from collections.abc import Sequence
-from enum import StrEnum
+from dataclasses import replace
 from io import StringIO
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from gltrace.cli._common import FramesOption, console, open_trace, progress, write_output
+from gltrace.cli._common import FramesOption, console, open_trace, progress, say, write_output
 from gltrace.errors import GltraceError
-from gltrace.lint.finding import Severity
+from gltrace.lint.budget import BUDGET_RULE
+from gltrace.lint.config import budget_limits, load_settings, split_names
 from gltrace.lint.formats import Format
+from gltrace.lint.gate import GATE_RULES, FailOn
 from gltrace.lint.report import Report
 from gltrace.lint.rule import Profile
 from gltrace.lint.settings import Settings
 from gltrace.ranges import Ranges
-
-
-class FailOn(StrEnum):
-    ERROR = "error"
-    WARNING = "warning"
-    NOTE = "note"
-    NEVER = "never"
+from gltrace.text import counted
 
 
 def command(
@@ -33,34 +30,78 @@ def command(
     ignore: Annotated[
         list[str] | None, typer.Option(metavar="L", help="Leave out these rules or families, with commas.")
     ] = None,
-    fail_on: Annotated[FailOn, typer.Option(help="Exit with 1 at this severity or above.")] = FailOn.WARNING,
+    fail_on: Annotated[
+        FailOn | None, typer.Option(help="Exit with 1 at this severity or above.", show_default="warning")
+    ] = None,
     frames: FramesOption = None,
     notes: Annotated[bool, typer.Option("--notes", help="List notes in full, not just their rules.")] = False,
     replay: Annotated[
-        bool,
-        typer.Option("--replay", help="Also execute the trace, to measure pixels and find every GL error."),
-    ] = False,
-    profile: Annotated[Profile, typer.Option(help="Whose GPUs to judge for.")] = Profile.APPLE,
+        bool | None,
+        typer.Option(
+            "--replay/--no-replay", help="Also execute the trace, to measure pixels and find every GL error."
+        ),
+    ] = None,
+    profile: Annotated[
+        Profile | None, typer.Option(help="Whose GPUs to judge for.", show_default="apple")
+    ] = None,
+    config: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="Settings; by default, the nearest gltrace.toml or pyproject.toml."
+        ),
+    ] = None,
+    baseline: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Accept the findings in this file.")
+    ] = None,
+    no_baseline: Annotated[bool, typer.Option("--no-baseline", help="Show accepted findings too.")] = False,
+    write_baseline: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Accept today's findings by writing them to this file."),
+    ] = None,
+    budget: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=LIMIT", help="Limit a frame, as in draws=200 or tile-bytes=64MiB."),
+    ] = None,
     form: Annotated[Format, typer.Option("--format", help="The form of the report.")] = Format.TEXT,
     output: Annotated[
         Path | None, typer.Option("-o", "--output", metavar="FILE", help="Write the report to this file.")
     ] = None,
 ) -> None:
     """Find what a trace wastes or gets wrong, and where."""
-    if output and output.exists() and any(output.samefile(path) for path in traces):
-        raise GltraceError(f"the report would replace the trace {output}: give -o another name")
-    notes = notes or fail_on is FailOn.NOTE
-    settings = Settings(
-        _names(select), _names(ignore), profile, Ranges.parse(frames), notes=notes, replay=replay
+    saved = load_settings(config)
+    limits = budget_limits(dict(each.partition("=")[::2] for each in split_names(budget or ())))
+    settings = replace(
+        saved.choosing(split_names(select or ()), split_names(ignore or ())),
+        fail_on=fail_on or saved.fail_on,
+        frames=Ranges.parse(frames),
+        notes=notes or bool(select),
+        replay=saved.replay if replay is None else replay,
+        profile=profile or saved.profile,
+        baseline=None if no_baseline or write_baseline else baseline or saved.baseline,
+        budget=replace(saved.budget, **limits),
     )
     settings.rules()  # a mistyped name is refused before any trace is read
-    raise typer.Exit(_lint(traces, settings, fail_on, form, output))
+    inputs: dict[str, Sequence[Path | None]] = {"trace": traces, "settings": [config]}
+    _refuse_to_replace(
+        output, "report", "-o", inputs | {"baseline": [write_baseline, baseline, saved.baseline]}
+    )
+    _refuse_to_replace(write_baseline, "baseline", "--write-baseline", inputs)
+    reports = _check(traces, settings)
+    if write_baseline:
+        _accept(reports, write_baseline, settings if select or ignore or frames else None)
+        if output or form is not Format.TEXT:
+            _write(reports, form, output)
+        return
+    _write(reports, form, output)
+    raise typer.Exit(_status(reports, settings))
 
 
-def lint_and_report(paths: list[Path]) -> int:
-    """With the default options, for the traces of one run. Returns the exit status."""
+def lint_and_report(paths: list[Path], settings: Settings) -> int:
+    """For the traces of one run. Returns the exit status."""
     # A launcher may look at EGL and leave the drawing to another process.
-    return _lint([path for path in paths if _has_gl_calls(path)] or paths, Settings())
+    reports = _check([path for path in paths if _has_gl_calls(path)] or paths, settings)
+    _write(reports, Format.TEXT, None)
+    return _status(reports, settings)
 
 
 def _has_gl_calls(path: Path) -> bool:
@@ -70,25 +111,49 @@ def _has_gl_calls(path: Path) -> bool:
         return trace.gl_call_count > 0
 
 
-def _names(lists: list[str] | None) -> tuple[str, ...]:
-    return tuple(name.strip() for names in lists or () for name in names.split(",") if name.strip())
+def _refuse_to_replace(
+    path: Path | None, what: str, flag: str, inputs: dict[str, Sequence[Path | None]]
+) -> None:
+    if path is None:
+        return
+    for kind, others in inputs.items():
+        is_input = os.path.realpath(path) in (os.path.realpath(other) for other in others if other)
+        # A forgotten file name makes the flag swallow the first of several traces.
+        if is_input or (kind == "trace" and path.suffix == ".gltrace" and os.path.lexists(path)):
+            raise GltraceError(f"the {what} would replace the {kind} {path}: give {flag} another name")
 
 
-def _check(path: Path, settings: Settings) -> Report:
-    from gltrace.lint.engine import check
+def _check(paths: Sequence[Path], settings: Settings) -> list[Report]:
+    from gltrace.lint.engine import Gate
 
-    with open_trace(path) as trace, progress("Linting") as show:
-        return check(trace, settings, lambda done: show(done, trace.call_count))
+    gate = Gate(settings)
+
+    def check(path: Path) -> None:
+        with open_trace(path) as trace, progress("Linting") as show:
+            gate.check(trace, lambda done: show(done, trace.call_count))
+
+    for path in paths:
+        check(path)
+    return gate.reports()
 
 
-def _lint(
-    paths: Sequence[Path],
-    settings: Settings,
-    fail_on: FailOn = FailOn.WARNING,
-    form: Format = Format.TEXT,
-    output: Path | None = None,
-) -> int:
-    reports = [_check(path, settings) for path in paths]
+def _accept(reports: Sequence[Report], path: Path, narrowed: Settings | None) -> None:
+    """`narrowed` is for a check of only some rules or frames, which must not drop the other entries."""
+    from gltrace.lint.baseline import unchecked_entries, write_baseline
+
+    of_the_run = [(report, each) for report in reports for each in report.findings if each.rule in GATE_RULES]
+    for report, finding in of_the_run:
+        if finding.rule != BUDGET_RULE:
+            raise GltraceError(
+                f"{report.path}: {finding.message}; write the baseline from a run that ends well"
+            )
+    kept = unchecked_entries(path, reports, narrowed) if narrowed and path.is_file() else []
+    say(f"wrote {path}: {counted(write_baseline(path, reports, kept), 'accepted finding')}")
+    for report, finding in of_the_run:
+        say(f"{report.path} will still fail, as no baseline covers a budget: {finding.message}")
+
+
+def _write(reports: Sequence[Report], form: Format, output: Path | None) -> None:
     if output:
         from rich.console import Console
 
@@ -97,7 +162,7 @@ def _lint(
         write_output(text.getvalue(), output)
     else:
         form.write(reports, console())
-    if fail_on is FailOn.NEVER:
-        return 0
-    limit = Severity(fail_on.value).rank
-    return int(any(finding.severity.rank <= limit for report in reports for finding in report.findings))
+
+
+def _status(reports: Sequence[Report], settings: Settings) -> int:
+    return int(any(settings.fail_on.failing(report.findings) for report in reports))

@@ -48,6 +48,10 @@ def command(
     from gltrace.capture.output import unused_name
     from gltrace.capture.recorder import record
 
+    if lint:
+        from gltrace.lint.config import load_settings
+
+        settings = load_settings()  # a mistake in them should not cost a whole run
     options = Options(frames, frame_end, stacks, offer_markers)
     recording = record(app, output or unused_name(app), options, replace=output is not None)
     whole = [trace.path for trace in recording.traces if not trace.failure and trace.path.is_file()]
@@ -68,7 +72,7 @@ def command(
     if paths and lint:
         from gltrace.cli.lint import lint_and_report
 
-        lint_status = lint_and_report(paths)
+        lint_status = lint_and_report(paths, settings)
         status = status or lint_status
     if paths and view:
         from gltrace.cli.view import open_viewer

@@ -14,6 +14,7 @@ from gltrace.lint.finding import Finding, Identity
 from gltrace.lint.gate import GATE_RULES
 from gltrace.lint.identity import place
 from gltrace.lint.report import Report
+from gltrace.lint.settings import Settings
 from gltrace.lint.text_files import read_text
 
 VERSION = 1
@@ -30,7 +31,7 @@ def read_baseline(path: Path) -> list[Identity]:
             raise ValueError(f'it has no "{_VERSION_KEY}" version')
         if version > VERSION:
             raise GltraceError(
-                f"{path} is a baseline of version {version}, and this release reads {VERSION}: upgrade gltrace"
+                f"{path} has version {version}, newer than this release reads: upgrade gltrace"
             )
         return msgspec.convert(document.get("findings"), list[Identity])
     except (ValueError, msgspec.ValidationError, RecursionError) as error:
@@ -76,6 +77,13 @@ def _pair(entries: Iterable[Identity], found: dict[Place, Identity]) -> tuple[se
                 twins.remove(match)
                 paired.add(where)
     return paired, [entry for twins in waiting.values() for entry in twins]
+
+
+def unchecked_entries(path: Path, reports: Sequence[Report], settings: Settings) -> list[Identity]:
+    """Those that the reports neither show nor, for the rules and frames chosen, could have shown."""
+    _, left = _pair(read_baseline(path), _by_place(each for report in reports for each in report.findings))
+    rules = {rule.name for rule in settings.runnable_rules()}
+    return [each for each in left if each.rule not in rules or each.frame not in settings.frames]
 
 
 def with_baseline(

@@ -159,7 +159,7 @@ def _table_in(path: Path, searching: bool) -> object:
 def _candidates() -> Iterable[Path]:
     for folder in (Path.cwd(), *Path.cwd().parents):
         yield from filter(os.path.isfile, (folder / "gltrace.toml", folder / "pyproject.toml"))
-        if os.path.exists(folder / ".git"):
+        if os.path.lexists(folder / ".git"):
             return
 
 

@@ -131,7 +131,7 @@ def _looked_for(entries: list[Identity], trace: Trace, settings: Settings) -> It
             needed = range(entry.frame, entry.frame + (LOOP_FRAMES if rule.loop_only else 1))
             is_reached = needed.stop <= len(trace.frames if rule.loop_only else trace.all_frames)
             is_run = PurePath(entry.file).name in files if entry.file else entry.module in modules
-            is_deleted = bool(entry.file) and not os.path.exists(root / entry.file)
+            is_deleted = bool(entry.file) and not os.path.lexists(root / entry.file)
             if is_reached and all(each in settings.frames for each in needed) and (is_run or is_deleted):
                 yield entry
 
@@ -163,6 +163,8 @@ def _report(trace: Trace, settings: Settings, progress: Progress | None) -> Repo
         (*_remarks(trace, settings), *remarks, *(measurements.remarks if measurements else ())),
         shows_notes=settings.notes or bool(settings.select) or settings.fail_on is FailOn.NOTE,
         suppressed=tuple(each for each in found if each.suppressed_by),
+        rules=tuple(rule.name for rule in settings.runnable_rules()),
+        fail_on=settings.fail_on,
     )
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from gltrace.lint.finding import Finding, Identity
+from gltrace.lint.gate import FailOn
 from gltrace.lint.totals import Totals
 from gltrace.state.figures import FrameFigures
 
@@ -21,6 +22,8 @@ class Report:
     suppressed: tuple[Finding, ...] = ()
     baselined: tuple[Finding, ...] = ()
     fixed: tuple[Identity, ...] = ()  # entries of the baseline that were looked for and not found
+    rules: tuple[str, ...] = ()  # the names of those that were checked
+    fail_on: FailOn = FailOn.WARNING
 
     @property
     def totals(self) -> Totals:

@@ -10,7 +10,7 @@ _SYSTEM_FOLDERS = ("/usr/include", "/usr/lib", "/usr/local/include", "/usr/local
 
 def _nearest(start: Path, *markers: str) -> Path | None:
     folders = (start, *start.parents)
-    return next((each for each in folders if any(os.path.exists(each / name) for name in markers)), None)
+    return next((each for each in folders if any(os.path.lexists(each / name) for name in markers)), None)
 
 
 def repository_root(start: Path | None = None) -> Path:
@@ -32,7 +32,7 @@ def relative_path(file: str, root: Path | None = None, recorded_in: str = "") ->
     # From another checkout: the longest tail of the path that is a file in this one.
     parts = [part for part in path.parts if part not in ("/", "..")]
     for start in range(len(parts)):
-        if os.path.isfile(root.joinpath(*parts[start:])):
+        if os.path.lexists(root.joinpath(*parts[start:])):
             return "/".join(parts[start:])
     if not path.is_absolute():
         return None if ".." in path.parts else path.as_posix()

@@ -1,7 +1,7 @@
 """What the user chose for one run of lint."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from gltrace.errors import GltraceError
@@ -51,6 +51,11 @@ class Settings:
         if not rules:
             raise GltraceError("no rule is left to check: select more or ignore fewer")
         return rules
+
+    def choosing(self, select: tuple[str, ...], ignore: tuple[str, ...]) -> "Settings":
+        """With the command line's names: its selection replaces this one, and its ignores add to these."""
+        standing = tuple(name for name in self.ignore if name not in select)
+        return replace(self, select=select or self.select, ignore=standing + ignore)
 
     def runnable_rules(self) -> list[type[Rule]]:
         return [rule for rule in self.rules() if self.replay or not rule.needs_replay]
