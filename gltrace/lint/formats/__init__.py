@@ -14,6 +14,10 @@ if TYPE_CHECKING:
 class Format(StrEnum):
     TEXT = "text"
     JSON = "json"
+    SARIF = "sarif"
+    JUNIT = "junit"
+    GITHUB = "github"
+    HTML = "html"
 
     def write(self, reports: Sequence[Report], console: "Console") -> None:
         import_module(f"{__name__}.{self}").write(reports, console)

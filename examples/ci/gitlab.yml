@@ -1,0 +1,25 @@
+# Copy into .gitlab-ci.yml, and change the `cc` line and the command after `--`.
+# Set the CI/CD variable GLTRACE_SOURCE to where pip finds gltrace: a path, or git+URL@REVISION.
+gltrace:
+  image: python:3.12-bookworm
+  timeout: 20m
+  before_script:
+    # Mesa draws without a GPU.
+    - apt-get update
+    - apt-get install -y --no-install-recommends gcc libc6-dev libegl-dev libgles-dev libegl-mesa0 libgl1-mesa-dri xvfb xauth
+    - python -m pip install "${GLTRACE_SOURCE:?set it to the path or git URL of gltrace}"
+  script:
+    - cc -g examples/triangle.c -o app -lEGL -lGLESv2
+    - xvfb-run -a gltrace run -o app.gltrace --frames 60 -- ./app
+    # Findings give status 1, which is left to the last line.
+    - gltrace lint app.gltrace --format junit -o gltrace.xml || test $? = 1
+    - gltrace lint app.gltrace --format html -o gltrace.html || test $? = 1
+    - gltrace lint app.gltrace
+  artifacts:
+    when: always
+    expose_as: gltrace report
+    paths:
+      - gltrace.html
+      - app.gltrace
+    reports:
+      junit: gltrace.xml
