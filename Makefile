@@ -37,7 +37,7 @@ test: packages-test .venv/test.stamp
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict gltrace rules tui
 	$(BIN)/lint-imports
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto --dist worksteal
 
 conformance: packages-conformance .venv/test.stamp
 	$(BIN)/python -m gltrace.api.build

@@ -1,5 +1,6 @@
 import itertools
 import os
+import signal
 import subprocess
 import sys
 
@@ -8,6 +9,8 @@ from harness import EXAMPLES, build_snippet, record_command
 
 # Small pictures gain nothing from llvmpipe's threads, and tests run side by side.
 os.environ.setdefault("LP_NUM_THREADS", "1")
+# A shell starts background jobs with SIGINT ignored, and the apps that tests interrupt would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 # Only tests that ask for `display` get one.
 for name in ("DISPLAY", "WAYLAND_DISPLAY", "VIRTUAL_ENV", "CONDA_PREFIX"):
     os.environ.pop(name, None)
