@@ -1,0 +1,29 @@
+"""gltrace import"""
+
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from gltrace.cli._common import progress, say
+from gltrace.text import counted
+
+
+def command(
+    source: Annotated[Path, typer.Argument(metavar="FILE.trace", help="A file made by apitrace.")],
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="OUT", help="The trace to write.")],
+    driver: Annotated[
+        bool,
+        typer.Option(help="Link the shaders on this machine's driver, to learn their interfaces exactly."),
+    ] = True,
+) -> None:
+    """Convert an apitrace recording."""
+    from gltrace.importer.convert import import_trace
+
+    with progress("Importing") as advance:
+        imported = import_trace(source, output, driver, advance)
+    for note in imported.notes:
+        say(f"{source}: {note}")
+    say(f"wrote {counted(imported.calls, 'call')} in {counted(imported.frames, 'frame')} to {output}")
+    say(f"next: gltrace lint {shlex.quote(str(output))}")

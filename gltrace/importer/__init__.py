@@ -1,0 +1,1 @@
+"""Converts recordings made by apitrace. Start at convert.py."""

@@ -1,0 +1,108 @@
+"""Reads an apitrace file twice: to learn what its later calls reveal, and then to write the trace."""
+
+import os
+from collections.abc import Callable
+from io import BufferedReader
+from pathlib import Path
+from typing import NamedTuple
+
+from gltrace import __version__
+from gltrace.errors import GltraceError, TraceError
+from gltrace.files import replacing
+from gltrace.importer.calls import Translator
+from gltrace.importer.interfaces import interfaces
+from gltrace.importer.output import Hindsight, Output
+from gltrace.importer.parser import Parser
+from gltrace.importer.stream import Damaged, Stream, pieces
+from gltrace.text import counted
+from gltrace.trace.descriptions import Origin
+from gltrace.trace.writer import TraceWriter
+
+Progress = Callable[[int, int], None]
+NAMES_IN_A_NOTE = 200
+
+
+class Imported(NamedTuple):
+    calls: int
+    frames: int
+    notes: tuple[str, ...]
+
+
+def _read(
+    file: BufferedReader, output: Output, hindsight: Hindsight, progress: Callable[[int], None]
+) -> tuple[Parser, Translator]:
+    file.seek(0)
+    parser = Parser(Stream(pieces(file)))
+    translator = Translator(output, hindsight, marks_fakes=parser.version >= 6)
+    for number, call in enumerate(parser.calls()):
+        translator.add(call)
+        if not number % 4096:
+            progress(file.tell())
+    return parser, translator
+
+
+def _notes(parser: Parser, survey: Output) -> tuple[str, ...]:
+    notes = list(survey.remarks)
+    if parser.cut_short:
+        notes.append(
+            f"the apitrace file was cut short; its first {counted(survey.calls, 'call')} came across"
+        )
+    if survey.left_out:
+        names = [f"{name} ({times})" for name, times in survey.left_out.most_common(NAMES_IN_A_NOTE)]
+        more = ", ..." if len(survey.left_out) > NAMES_IN_A_NOTE else ""
+        notes.append(
+            f"{counted(survey.left_out.total(), 'call')} could not be imported: {', '.join(names)}{more}"
+        )
+    return tuple(notes)
+
+
+def _convert(
+    file: BufferedReader, source: Path, target: Path, use_driver: bool, progress: Progress
+) -> Imported:
+    size = os.fstat(file.fileno()).st_size
+    hindsight, survey = Hindsight(), Output(None)
+    parser, translator = _read(file, survey, hindsight, lambda at: progress(at, 2 * size))
+    if not survey.calls:
+        cause = "is cut short before its first" if parser.cut_short else "holds no"
+        raise TraceError(f"{source} {cause} OpenGL call: record it again with `apitrace trace --api egl`")
+    if not all(facts.complete for facts in hindsight.drivers.values() if facts.used_version):
+        survey.remark(
+            "the app did not ask for its driver's version or extensions: they are inferred from use"
+        )
+    hindsight.programs = interfaces(translator.links.found, survey, use_driver)
+    process = parser.properties.get("process.name")
+    origin = Origin(
+        command=(process,) if process else (),
+        recorder=f"apitrace, imported by gltrace {__version__}",
+        notes=_notes(parser, survey),
+    )
+    with replacing(target) as draft, draft.open("wb") as written:
+        writer = TraceWriter(written, origin)
+        _read(file, Output(writer), hindsight, lambda at: progress(size + at, 2 * size))
+        index = writer.finish()
+        writer.close(index)
+    return Imported(index.calls, len(index.frame_ends), origin.notes)
+
+
+def import_trace(
+    source: Path, target: Path, use_driver: bool = True, progress: Progress = lambda done, total: None
+) -> Imported:
+    """`target` appears whole or not at all."""
+    if source.exists() and not source.is_file():
+        raise GltraceError(f"{source} is not a regular file: name a .trace file made by apitrace")
+    try:
+        file = source.open("rb")
+    except OSError as error:
+        raise GltraceError(f"cannot read {source}: {error.strerror}; name a file made by apitrace") from None
+    with file:
+        if target.exists() and target.samefile(source):
+            raise GltraceError(f"{target} is the file being read: choose another name for the new one")
+        if file.peek(8).startswith(b"\x89GLTRACE"):
+            raise GltraceError(f"{source} is a gltrace file already: use it as it is")
+        try:
+            return _convert(file, source, target, use_driver, progress)
+        except (Damaged, EOFError) as error:
+            reason = str(error) if isinstance(error, Damaged) else "it ends before its first call"
+            raise TraceError(
+                f"{source} is not an apitrace file that can be read ({reason}): copy or record it again"
+            ) from None
