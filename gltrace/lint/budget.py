@@ -45,9 +45,10 @@ class Budget:
     def findings(self, trace: Trace, figures: Sequence[FrameFigures]) -> Iterator[Finding]:
         """One for each limit that is exceeded, at its worst frame."""
         frames = trace.all_frames
-        running = [
-            f for f in figures if f.frame >= self.loading_frames and (frames[f.frame].ended or f.draws)
-        ]
+        # glfw, for one, swaps before the app has begun to load.
+        before_drawing = next((frame.number for frame in frames if frame.draws), 0)
+        loaded = before_drawing + self.loading_frames if self.loading_frames else 0
+        running = [f for f in figures if f.frame >= loaded and (frames[f.frame].ended or f.draws)]
         for name, limit in self.limits.items():
             # A trace that is all loading must not pass for want of a frame to judge.
             judged = figures if name == "texture_bytes" else running or figures

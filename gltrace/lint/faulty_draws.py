@@ -18,7 +18,7 @@ class FaultyDraws:
     def __init__(self, rule: "Rule") -> None:
         self._rule = rule
         self._any_marked = False
-        rule.model.on(DrawBatch, self._report)
+        rule.listen(DrawBatch, self._report)
 
     def mark(self, setup: DrawSetup, about: object, advice: Advice) -> None:
         self._any_marked = True
@@ -27,8 +27,7 @@ class FaultyDraws:
     def _report(self, batch: DrawBatch) -> None:
         if not self._any_marked or not any(self in setup.notes for setup in set(batch.setups)):
             return
-        draws = zip(batch.setups, batch.calls, strict=True)
-        places = [(setup, call.site, self._rule.is_suppressed(call)) for setup, call in draws]
+        places = [(setup, call.site) for setup, call in zip(batch.setups, batch.calls, strict=True)]
         firsts = dict(zip(reversed(places), reversed(batch.calls), strict=True))
         for place, count in Counter(places).items():
             for at, (about, advice) in enumerate(place[0].notes.get(self, {}).items()):

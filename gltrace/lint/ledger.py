@@ -23,6 +23,7 @@ class Ledger:
     ) -> None:
         self._max_samples = max_samples
         self._in_ignored_group = in_ignored_group
+        self.has_ignored_groups = in_ignored_group is not None
         self._suppressed = Ledger(trace, loop_only, is_selected, max_samples) if in_ignored_group else None
         self._trace = trace
         self._loop_only = loop_only

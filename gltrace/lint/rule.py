@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, replace
 from enum import StrEnum
+from itertools import groupby
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar, get_args, get_type_hints
 
 import msgspec
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
     from gltrace.trace.call import Call
 
 Method = TypeVar("Method", bound=Callable[..., None])
-Subscription = Callable[["Model", Callable[[Any], None]], None]
+Subscription = Callable[["Rule", Callable[[Any], None]], None]
 
 
 class Profile(StrEnum):
@@ -51,12 +52,12 @@ def _subscriber(subscription: Subscription) -> Callable[[Method], Method]:
 
 def on(kind: type[Event]) -> Callable[[Method], Method]:
     """Hands the method every event of this kind, one of `gltrace.state.events`."""
-    return _subscriber(lambda model, method: model.on(kind, method))
+    return _subscriber(lambda rule, method: rule.listen(kind, method))
 
 
 def on_call(*names: str, traits: tuple[str, ...] = ()) -> Callable[[Method], Method]:
     """Hands the method every call of these functions or their aliases, before it takes effect."""
-    return _subscriber(lambda model, method: model.on_call(names, method, traits))
+    return _subscriber(lambda rule, method: rule.model.on_call(names, method, traits))
 
 
 class Rule:
@@ -97,7 +98,7 @@ class Rule:
         self.start()
         for name in dir(type(self)):
             for subscribe in getattr(getattr(type(self), name), "subscriptions", ()):
-                subscribe(model, getattr(self, name))
+                subscribe(self, getattr(self, name))
 
     def start(self) -> None:
         """Override this to set up what the rule remembers."""
@@ -129,9 +130,20 @@ class Rule:
             run.bus_bytes += bus_bytes
             run.stalls += stalls
 
-    def is_suppressed(self, call: Call) -> bool:
-        """By a debug group. Calls that differ in this must not share a report's `count`."""
-        return self._ledger.is_suppressed(call)
+    def listen(self, kind: type[Event], listener: Callable[[Any], None]) -> None:
+        """What `on` does, for use at any time. Draws in a group that ignores this rule are batched apart."""
+        from gltrace.state.events import DrawBatch
+
+        def in_parts(batch: DrawBatch) -> None:
+            start = 0
+            for _, stretch in groupby(batch.calls, self._ledger.is_suppressed):
+                calls = list(stretch)
+                listener(
+                    DrawBatch(calls[-1], batch.render_pass, calls, batch.setups[start : start + len(calls)])
+                )
+                start += len(calls)
+
+        self.model.on(kind, in_parts if kind is DrawBatch and self._ledger.has_ignored_groups else listener)
 
     @classmethod
     def options(cls) -> dict[str, Option]:

@@ -61,7 +61,7 @@ class ShaderDiscard(Rule):
             setup.notes[self] = partial(_advice, setup, cause, width, height)
             if not self._counting:
                 self._counting = True
-                self.model.on(DrawBatch, self._count)
+                self.listen(DrawBatch, self._count)
 
     def _count(self, event: DrawBatch) -> None:
         counts = Counter(event.setups)
