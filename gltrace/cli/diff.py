@@ -1,0 +1,52 @@
+"""gltrace diff"""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from gltrace.cli._common import TextOrJson, open_trace, progress
+from gltrace.lint.gate import FailOn
+
+
+def command(
+    old: Annotated[Path, typer.Argument(metavar="OLD", help="The trace from before the change.")],
+    new: Annotated[Path, typer.Argument(metavar="NEW", help="The trace from after it.")],
+    images: Annotated[bool, typer.Option("--images", help="Also replay both, and compare pixels.")] = False,
+    save_images: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Save the frames that differ. Implies --images.")
+    ] = None,
+    tolerance: Annotated[
+        float | None,
+        typer.Option(min=0, metavar="N", help="Let a channel differ by N of 255. Implies --images."),
+    ] = None,
+    fail_on: Annotated[
+        FailOn | None, typer.Option(help="Exit with 1 for a new finding this grave. By default as for lint.")
+    ] = None,
+    config: Annotated[Path | None, typer.Option(metavar="FILE", help="Lint's settings.")] = None,
+    form: Annotated[TextOrJson, typer.Option("--format")] = TextOrJson.TEXT,
+) -> None:
+    """Show what a change did to the frames: figures, calls, findings and pixels."""
+    from gltrace.diff.comparison import compare
+    from gltrace.diff.output import as_json, as_text
+    from gltrace.lint.config import load_settings
+
+    # The old trace takes the baseline's place.
+    settings = replace(load_settings(config), baseline=None)
+    with open_trace(old) as before, open_trace(new) as after, progress("Comparing") as show:
+        comparison = compare(before, after, settings, show)
+    if images or save_images or tolerance is not None:
+        from gltrace.diff.pixels import PixelOptions, compare_pixels
+
+        options = PixelOptions(tolerance or 0, save_images)
+        with progress("Replaying") as show:
+            pixels = compare_pixels(old, new, comparison.shared_frames, options, show)
+        comparison = replace(comparison, pixels=pixels)
+    if form is TextOrJson.JSON:
+        print(json.dumps(as_json(comparison), indent=2))
+    else:
+        print(as_text(comparison), end="")
+    is_worse = comparison.findings.newly_fail(fail_on or settings.fail_on)
+    raise typer.Exit(int(is_worse or bool(comparison.pixels and comparison.pixels.different)))
