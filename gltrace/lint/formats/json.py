@@ -28,6 +28,7 @@ def _finding(finding: Finding, report: Report) -> dict[str, object]:
         "location": {
             key: getattr(place, key) for key in ("file", "line", "function", "module", "offset", "source")
         },
+        "fingerprint": finding.fingerprint,
         "trace": str(report.path),
     }
 

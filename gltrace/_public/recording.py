@@ -1,0 +1,92 @@
+"""gltrace.record"""
+
+import os
+import shlex
+import shutil
+import signal
+import tempfile
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack, suppress
+from pathlib import Path
+
+from gltrace._public.trace import StrPath, Trace
+from gltrace.capture import recorder
+from gltrace.capture.diagnosis import why_no_calls
+from gltrace.capture.launch import Options
+from gltrace.errors import GltraceError
+from gltrace.trace import reader
+
+
+def record(
+    command: StrPath | Sequence[StrPath],
+    output: StrPath | None = None,
+    *,
+    frames: int | None = None,
+    frame_end: str | None = None,
+    stacks: bool = False,
+    env: Mapping[str, str] | None = None,
+    cwd: StrPath | None = None,
+    timeout: float | None = None,
+) -> Trace:
+    """Runs a program, or a list of a program and its arguments, and opens its trace.
+
+    With no `output`, the trace is a temporary file that goes when it is closed. `env` adds to this process's
+    environment. Raises GltraceError if the app fails, outlasts `timeout` seconds or makes no GL call.
+    """
+    directory = None if cwd is None else Path(cwd).absolute()
+    words = _words(command, directory)
+    if frames is not None and (not isinstance(frames, int) or frames < 1):
+        raise GltraceError(f"frames is {frames!r}: give a whole number from 1, or None for all of them")
+    if directory and not directory.is_dir():
+        raise GltraceError(f"cannot run in {directory}: there is no such directory")
+    with ExitStack() as cleanup:
+        if output is None:
+            temporary = tempfile.mkdtemp(prefix="gltrace-")
+            cleanup.callback(shutil.rmtree, temporary, ignore_errors=True)
+        recording = recorder.record(
+            words,
+            Path(temporary, "app.gltrace") if output is None else Path(output),
+            Options(frames, frame_end, stacks),
+            variables={**os.environ, **(env or {})},
+            directory=directory,
+            timeout=timeout,
+            takes_signals=False,
+        )
+        if failure := _failure(recording, timeout):
+            kept = "give `output` to keep its trace" if output is None else f"its trace is {output}"
+            raise GltraceError(f"{shlex.join(words)} {failure}; {kept}")
+        paths = [trace.path for trace in recording.traces if _has_gl_calls(trace.path)]
+        if not paths:
+            raise GltraceError(f"no GL call was recorded: {why_no_calls(words)}")
+        trace = Trace(paths[0])
+        trace._others = tuple(path.absolute() for path in paths[1:])
+        trace._resources.enter_context(cleanup.pop_all())
+        return trace
+
+
+def _words(command: StrPath | Sequence[StrPath], directory: Path | None) -> list[str]:
+    words = [os.fspath(word) for word in ([command] if isinstance(command, str | os.PathLike) else command)]
+    if not words:
+        raise GltraceError("the command is empty: give a program and its arguments")
+    program = (directory or Path.cwd()) / words[0]
+    # Path("./app") forgets its "./", and a script is looked for before the directory changes.
+    is_path = isinstance(command, os.PathLike) or isinstance(command[0], os.PathLike)
+    if (is_path or words[0].endswith(".py")) and program.is_file():
+        words[0] = str(program)
+    return words
+
+
+def _failure(recording: recorder.Recording, timeout: float | None) -> str:
+    if recording.timed_out:
+        return f"was killed after {timeout:g} s: pass `frames` to end it sooner, or a longer `timeout`"
+    if recording.status > 128:
+        with suppress(ValueError):
+            return f"failed with status {recording.status} ({signal.Signals(recording.status - 128).name})"
+    if recording.status:
+        return f"failed with status {recording.status}"
+    return next((f"was not recorded whole: {each.failure}" for each in recording.traces if each.failure), "")
+
+
+def _has_gl_calls(path: Path) -> bool:
+    with reader.Trace(path) as trace:
+        return trace.gl_call_count > 0
