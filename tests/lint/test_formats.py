@@ -161,6 +161,19 @@ def test_the_page_holds_findings_charts_and_the_replayed_pixels(lint, example, t
     assert shown.tobytes() == snapshot.tobytes()
 
 
+def test_a_baseline_clears_every_format(lint, tmp_path):
+    baseline = tmp_path / "baseline.json"
+    lint("text", "--write-baseline", baseline, status=0)
+    sarif, junit, github, html = (
+        lint(form, "--baseline", baseline, status=0) for form in ("sarif", "junit", "github", "html")
+    )
+    assert json.loads(sarif)["runs"][0]["results"] == []
+    assert ElementTree.fromstring(junit).get("failures") == "0"
+    assert re.fullmatch("::notice .*no findings.*7 in the baseline.\n", github)
+    assert "Passes" in Page(html).text
+    assert "In the baseline (7)" in Page(html).text
+
+
 def test_without_a_driver_the_page_says_why_it_has_no_pictures(lint, monkeypatch):
     monkeypatch.setenv("__EGL_VENDOR_LIBRARY_FILENAMES", "/nonexistent")
     page = Page(lint("html", "--fail-on", "never", status=0))

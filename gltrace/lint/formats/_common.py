@@ -29,7 +29,9 @@ def source_line(finding: Finding) -> str:
 
 
 def details(finding: Finding) -> dict[str, str]:
-    rows = {"Seen": describe_occurrences(finding), "Cost": describe_cost(finding.cost), "Fix": finding.fix}
+    # The gate's own messages say when, and a budget's names the worst frame, not the first.
+    seen = "" if finding.rule in GATE_RULES else describe_occurrences(finding)
+    rows = {"Seen": seen, "Cost": describe_cost(finding.cost), "Fix": finding.fix}
     return {label: printable(text) for label, text in rows.items() if text}
 
 
