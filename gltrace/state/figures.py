@@ -6,6 +6,7 @@ from gltrace.state import events
 from gltrace.state.images import Aspect, Image, Surface
 from gltrace.state.model import Model
 from gltrace.state.passes import Load
+from gltrace.trace.call import Blob
 
 
 @dataclass(slots=True)
@@ -15,7 +16,7 @@ class FrameFigures:
     draws: int = 0
     passes: int = 0
     state_changes: int = 0  # calls that really changed state, uniforms included
-    uploaded_bytes: int = 0  # to buffers and textures
+    uploaded_bytes: int = 0  # to buffers and textures, and as client arrays
     texture_bytes: int = 0  # of textures and renderbuffers, at their most
     tile_bytes: int = 0  # estimated loads and stores of attachments
 
@@ -32,6 +33,7 @@ class Figures:
         self._last_change = -1
         model.on(events.PassEnded, self._pass_ended)
         model.on(events.BufferWrite, self._buffer_written)
+        model.on(events.ClientWrite, self._client_memory_read)
         model.on(events.TextureUpload, self._texture_uploaded)
         model.on(events.Allocated, self._allocated)
         model.on(events.Deleted, self._deleted)
@@ -54,6 +56,10 @@ class Figures:
     def _buffer_written(self, event: events.BufferWrite) -> None:
         if event.data is not None and event.how not in (events.Write.MAP, events.Write.COPY):
             self.frames[self._model.frame].uploaded_bytes += event.size
+
+    def _client_memory_read(self, event: events.ClientWrite) -> None:
+        if isinstance(event.data, bytes | Blob):
+            self.frames[event.call.frame].uploaded_bytes += len(event.data)
 
     def _texture_uploaded(self, event: events.TextureUpload) -> None:
         if not event.unpack_buffer:

@@ -39,6 +39,15 @@ def test_figures_of_each_frame(record_c):
     assert (last.calls, last.draws, last.passes, last.state_changes, last.uploaded_bytes) == (5, 1, 1, 1, 8)
 
 
+def test_client_arrays_count_as_uploads(record_c):
+    body = """glBindBuffer(GL_ARRAY_BUFFER, 0);
+        glVertexAttribPointer(0, 2, GL_FLOAT, GL_FALSE, 0, QUAD); FRAMES(2) DRAW;"""
+    model = Model(Trace(record_c(SCENE + body)))
+    figures = Figures(model)
+    model.run()
+    assert figures.frames[1].uploaded_bytes == 3 * 8
+
+
 def test_notes_are_summarized_unless_asked_for(record_c):
     trace = record_c(SCENE + "glEnable(GL_DEPTH_TEST); FRAMES(5) { glClear(GL_COLOR_BUFFER_BIT); DRAW; }")
     brief = gltrace("lint", trace)
