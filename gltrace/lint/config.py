@@ -53,7 +53,7 @@ def _strings(value: object, key: str) -> list[str]:
     items = value if isinstance(value, list) else [value]
     if not all(isinstance(each, str) for each in items):
         raise GltraceError(f"{key} must be a list of names in quotes, not {value!r}")
-    return items
+    return list(map(str, items))
 
 
 def _rule_names(value: object, key: str) -> tuple[str, ...]:
@@ -75,7 +75,7 @@ def _severities(value: object, key: str) -> dict[str, Severity]:
     return {name: _choice(Severity, level, key) for name, level in table.items()}
 
 
-def _options(value: object, key: str) -> dict[str, Mapping[str, object]]:
+def _options(value: object, key: str) -> Mapping[str, Mapping[str, object]]:
     rules, options = installed_rules(), {}
     for name, table in _table(value, key).items():
         if name not in rules:

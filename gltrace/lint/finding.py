@@ -3,6 +3,7 @@
 from dataclasses import astuple, dataclass
 from enum import StrEnum
 from hashlib import sha256
+from unicodedata import normalize
 
 from gltrace.lint.source_text import essence
 from gltrace.trace.descriptions import Location
@@ -75,7 +76,7 @@ class Identity:
     @property
     def key(self) -> str:
         parts = (self.rule, self.file, self.module, self.function, essence(self.code))
-        return sha256("\0".join(parts).encode(errors="replace")).hexdigest()[:24]
+        return sha256(normalize("NFC", "\0".join(parts)).encode(errors="replace")).hexdigest()[:24]
 
     def __str__(self) -> str:
         function = f" ({self.function})" if self.function else ""

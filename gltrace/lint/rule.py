@@ -143,7 +143,10 @@ class Rule:
                 )
                 start += len(calls)
 
-        self.model.on(kind, in_parts if kind is DrawBatch and self._ledger.has_ignored_groups else listener)
+        if kind is DrawBatch and self._ledger.has_ignored_groups:
+            self.model.on(DrawBatch, in_parts)
+        else:
+            self.model.on(kind, listener)
 
     @classmethod
     def options(cls) -> dict[str, Option]:

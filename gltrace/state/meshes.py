@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import groupby
 from operator import attrgetter
 from typing import TYPE_CHECKING
 
@@ -120,6 +121,8 @@ class MeshWatch:
         self.judges: list[Judge] = []
         self._model = model
         self._layouts: dict[Hashable, _Layout] = {}
+        # A debug group can suppress findings, so draws in and outside it must not be counted as one.
+        self._splits_at_groups = any("gltrace:" in name for name in model.trace.labels.group_names())
         self._remembered = 0
         self._client_version = 0
         self._taken: dict[RenderPass, int] = {}  # how many draws of its next batch
@@ -150,6 +153,16 @@ class MeshWatch:
                     self._take(context, open_pass.calls[start:], open_pass.setups[start:])
 
     def _take(self, context: Context, calls: list[Call], setups: list[DrawSetup]) -> None:
+        if not self._splits_at_groups:
+            self._count(context, calls, setups)
+            return
+        start, groups = 0, self._model.trace.labels.groups
+        for _, stretch in groupby(calls, groups):
+            stop = start + len(list(stretch))
+            self._count(context, calls[start:stop], setups[start:stop])
+            start = stop
+
+    def _count(self, context: Context, calls: list[Call], setups: list[DrawSetup]) -> None:
         layouts = {setup: self._layout(setup) for setup in set(setups)}
         keys = list(zip(map(layouts.__getitem__, setups), map(_DRAW_KEY, calls), strict=True))
         at = 0

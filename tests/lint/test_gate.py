@@ -182,6 +182,20 @@ def test_a_group_suppresses_only_what_is_inside(lint, record_c, inside):
         assert grouped[rule] * 3 == plain[rule] * 2
 
 
+def test_a_group_leaves_the_same_mesh_outside_it_reported(lint, record_c):
+    body = f"""glUseProgram(tint_program()); glEnableVertexAttribArray(0);
+        glVertexAttribPointer(0, 2, GL_FLOAT, 0, 0, TRIANGLE);
+        FRAMES(5) for (int i = 0; i < 3; i++) {{
+        if (!i) glPushDebugGroup(GL_DEBUG_SOURCE_APPLICATION, 0, -1, "gltrace: ignore");
+        {DRAW}
+        if (!i) glPopDebugGroup(); }}"""
+    [grouped], [plain] = (
+        lint(record_c(text), "--select", "client-arrays")[1]
+        for text in (body, body.replace("gltrace", "other"))
+    )
+    assert grouped["count"] * 3 == plain["count"] * 2
+
+
 def test_a_budget_names_the_worst_frame_after_loading(cli, lint, record_c):
     trace = record_c(f"{DRAWING} FRAMES(5) for (int i = 0; i < (int[]){{9, 2, 3, 4, 1}}[frame]; i++) {DRAW}")
     check = (trace, "--select", "sync", "--budget")
