@@ -14,10 +14,14 @@ def command(
     from rich.markdown import Markdown
     from rich.table import Table
 
+    from gltrace.lint.gate import GATE_RULES
     from gltrace.lint.manual import manual, summary
     from gltrace.lint.registry import installed_rules, rules_named
 
     rules, out = installed_rules(), console()
+    if name in GATE_RULES:
+        out.print(f"{name}: {GATE_RULES[name]} No baseline, selection or suppression hides this error.")
+        return
     if name in rules:
         out.print(
             Markdown(manual(rules[name]), code_theme="ansi_dark"), width=min(out.width, 100), soft_wrap=False

@@ -8,6 +8,7 @@ from importlib.metadata import entry_points
 from types import ModuleType
 
 from gltrace.errors import GltraceError
+from gltrace.lint.gate import GATE_RULES
 from gltrace.lint.rule import Rule
 from gltrace.lint.wording import unknown_name
 
@@ -53,6 +54,8 @@ def rules_named(names: Iterable[str]) -> list[type[Rule]]:
     rules, wanted = installed_rules().values(), list(names)
     known = [name for rule in rules for name in (rule.name, rule.family)]
     for name in wanted:
+        if name in GATE_RULES:
+            raise GltraceError(f"{name} judges the whole run and is always checked: leave it out of the list")
         if name not in known:
             raise unknown_name("rule or family", name, known, "`gltrace rule` lists them")
     return [rule for rule in rules if rule.name in wanted or rule.family in wanted]
