@@ -38,6 +38,7 @@ def _read(
         translator.add(call)
         if not number % 4096:
             progress(file.tell())
+    translator.finish()
     return parser, translator
 
 

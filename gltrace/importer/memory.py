@@ -13,8 +13,10 @@ from gltrace.trace.call import Offset
 
 MAX_ARRAYS = 64
 MAX_STRIDE = 2048
-# apitrace keeps no addresses, so each array gets a made-up one, this far from the next.
+# apitrace keeps no addresses, so each program's arrays get made-up ones, this far apart.
 _SPACING = 1 << 32
+_INDEX_LISTS = 1 << 62
+_NO_VERTICES = "apitrace did not record the vertices of some client arrays"
 _BUFFERED = (
     ("gl*Tex*Image?D", ("pixels", "data"), gl.PIXEL_UNPACK_BUFFER),
     ("glRead*Pixels", ("pixels", "data"), gl.PIXEL_PACK_BUFFER),
@@ -76,7 +78,7 @@ class Pointers:
     def __init__(self, output: Output) -> None:
         self._output = output
         self._buffers: dict[tuple[int, int], int] = {}
-        self._vertex_array = 0
+        self._vertex_array = self._program = 0
         self._unit = self._fake_unit = gl.TEXTURE0
         self._waiting: dict[tuple[str, int], _Array] = {}
         self._set: dict[tuple[str, int], tuple[str, list[Any]]] = {}
@@ -112,10 +114,14 @@ class Pointers:
                 for name in filter(None, call.numbers(1)):
                     self._buffers.pop((gl.ELEMENT_ARRAY_BUFFER, name), None)
                     self._vertex_array = 0 if name == self._vertex_array else self._vertex_array
+            case "glUseProgram":
+                self._program = call.number(0) % 2**20
             case "glClientActiveTexture":
                 self._unit = self._fake_unit = call.number(0) % 2**32
             case _ if sets_array(canonical):
                 self._set.pop(self._slot(call, self._unit), None)
+                if call.number(len(call.args) - 1) and not self.bound(gl.ARRAY_BUFFER):
+                    self._output.remark(_NO_VERTICES)
 
     def select_unit(self, call: Recorded) -> None:
         self._fake_unit = call.number(0) % 2**32
@@ -128,13 +134,13 @@ class Pointers:
         self._places.setdefault(slot, bounded(len(self._places) + 1, "client arrays", MAX_ARRAYS) * _SPACING)
         self._waiting[slot] = _Array(call.name, values, call.args[-1])
         if not call.args[-1]:
-            self._output.remark("apitrace recorded no vertices for some draws from client arrays")
+            self._output.remark(_NO_VERTICES)
 
     def before_draw(self) -> None:
         groups: dict[int, list[_Array]] = {}
         changed = []
         for slot, array in self._waiting.items():
-            place = self._places[slot]
+            place = self._places[slot] + self._program * MAX_ARRAYS * _SPACING
             for other_place, group in groups.items():
                 array.offset = _shift(group[0], array) or 0
                 if array.offset and _joined([*group, array]):
@@ -172,7 +178,7 @@ class Pointers:
         lists = call.value(3)
         for at, indices in enumerate(lists if isinstance(lists, list) else ()):
             if isinstance(indices, bytes):
-                lists[at] = (MAX_ARRAYS + 1 + at) * _SPACING
+                lists[at] = _INDEX_LISTS + at * _SPACING
                 self._output.event("memory", lists[at], indices)
 
     def mark_offset(self, call: Recorded, values: list[Any]) -> None:

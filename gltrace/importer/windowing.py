@@ -143,7 +143,9 @@ class Windowing:
         elif name in ("eglSurfaceAttrib", "eglQuerySurface") and call.number(1) in self._surfaces:
             # That a surface happens to be preserved does not show that the app relies on it.
             ignored = name == "eglQuerySurface" and call.number(2) == enum("EGL_SWAP_BEHAVIOR")
-            self._configure(self._surfaces[call.number(1)], {} if ignored else {call.number(2): call.number(3)})
+            self._configure(
+                self._surfaces[call.number(1)], {} if ignored else {call.number(2): call.number(3)}
+            )
 
     def _new_surface(self, handle: int, kind: str, config: int) -> Surface:
         number = bounded(next(self._surface_ids), "surfaces")

@@ -1,0 +1,85 @@
+"""Streams put together by hand, for what today's apitrace does not write."""
+
+import gzip
+
+import pytest
+from harness import gltrace
+
+from gltrace.importer.convert import import_trace
+from gltrace.trace.reader import Trace
+
+
+def number(value):
+    return bytes([value]) if value < 0x80 else bytes([value & 0x7F | 0x80]) + number(value >> 7)
+
+
+def string(text):
+    return number(len(text)) + text.encode()
+
+
+def stream(version, calls, returning=None):
+    """A call is its name, then its arguments as integers or as encoded values. All return 1."""
+    data = number(version) + (b"\6\0" if version >= 6 else b"")
+    for at, (name, *args) in enumerate(calls):
+        data += b"\0" + (b"\7" if version >= 4 else b"") + number(at) + string(name) + number(len(args))
+        data += string("argument") * len(args)
+        for position, value in enumerate(args):
+            data += b"\1" + number(position) + (value if isinstance(value, bytes) else b"\4" + number(value))
+        data += b"\0"
+        if returning is None or at < returning:
+            data += b"\1" + number(at) + b"\2\4\1\0"
+    return gzip.compress(data)
+
+
+def convert(tmp_path, data):
+    (tmp_path / "in.trace").write_bytes(data)
+    import_trace(tmp_path / "in.trace", tmp_path / "out.gltrace")
+    return Trace(tmp_path / "out.gltrace")
+
+
+@pytest.mark.parametrize("version", range(6))
+def test_old_versions(version, tmp_path):
+    blend = string("GL_BLEND") + b"\4" + number(0xBE2)
+    enum = b"\x09\0" + (b"\1" + blend + b"\4" + number(0xBE2) if version >= 3 else blend)
+    calls = [
+        ("wglCreateContext", 5),
+        ("wglMakeCurrent", 5, 1),
+        ("glViewport", 0, 0, 40, 30),
+        ("glScissor", 0, 0, 40, 30),
+        ("glEnable", enum),
+        ("glBegin", 4),
+        ("wglSwapBuffers", 5),
+    ]
+    with convert(tmp_path, stream(version, calls)) as trace:
+        assert [(call.name, call.args, call.context) for call in trace.calls()] == [("glEnable", (0xBE2,), 1)]
+        assert [(each.width, each.height) for each in trace.surfaces.values()] == [(40, 30)]
+        assert len(trace.index.frame_ends) == 1
+        assert "1 call could not be imported: glBegin (1)" in trace.warnings
+
+
+def test_a_call_that_never_returned(tmp_path):
+    with convert(tmp_path, stream(6, [("glFlush",), ("glClear", 0x4000)], returning=1)) as trace:
+        assert set(trace.unfinished) == {1}
+
+
+@pytest.mark.parametrize(
+    ("data", "reason"),
+    [
+        (b"", "ends before"),
+        (b"not a trace at all", "not an apitrace file"),
+        (b"at\xff\xff\xff\xff", "too long"),
+        (stream(7, []), "version 7"),
+        (stream(6, []), "no OpenGL call"),
+        (stream(6, [("glClear", b"\x0b\1" * 100)]), "nested"),
+        (stream(6, [("glClear", b"\x08" + number(2**40))]), "more than 1 GiB"),
+        (stream(6, [("glClear", b"\x0b" + number(2**40))]), "more than 1 GiB"),
+    ],
+    ids=range(8),
+)
+def test_a_bad_file_is_one_line_and_keeps_the_output(data, reason, tmp_path):
+    (tmp_path / "in.trace").write_bytes(data)
+    (tmp_path / "out").write_text("old")
+    done = gltrace("import", tmp_path / "in.trace", "-o", tmp_path / "out")
+    assert (done.returncode, done.stderr.count("\n")) == (2, 1)
+    assert reason in done.stderr
+    assert (tmp_path / "out").read_text() == "old"
