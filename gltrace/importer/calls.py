@@ -5,14 +5,12 @@ from collections import defaultdict
 
 from gltrace.api import catalog, gl
 from gltrace.api.catalog import Function
-from gltrace.importer.descriptions import count
 from gltrace.importer.links import Links
 from gltrace.importer.memory import Mappings, sets_array
 from gltrace.importer.output import Hindsight, Output, bounded
 from gltrace.importer.parser import Recorded, integer, text
 from gltrace.importer.values import fitted
 from gltrace.importer.windowing import MAKES_CURRENT, Context, Windowing
-from gltrace.trace.descriptions import ImageInfo
 
 _WINDOWING = ("egl", "glX", "wgl", "CGL")
 # They change no picture, and our own recorder leaves them out too.
@@ -30,45 +28,13 @@ class Translator:
         self._windowing = Windowing(output, hindsight)
         self._mappings: defaultdict[int, Mappings] = defaultdict(Mappings)
         self._expected: dict[int, str] = {}  # by thread: the call that apitrace would make up next
-        self._image_uses: dict[int, Recorded] = {}  # by thread: held until the image's pixels follow
         self.links = Links()
 
     def add(self, call: Recorded) -> None:
-        if use := self._image_uses.pop(call.thread, None):
-            size, pixels = (count(call.number(3)), count(call.number(4))), call.value(8)
-            is_copy = call.name == "glTexImage2D" and (call.fake or not self._marks_fakes)
-            if is_copy and isinstance(pixels, bytes) and len(pixels) == 4 * size[0] * size[1]:
-                self._enter(call)
-                self._output.event("image", use.number(1) % 2**64, ImageInfo(0, 0, 0, 0, 0, *size), pixels)
-                self._add(use)
-                return
-            self._add(use)
-        if call.name == "glEGLImageTargetTexture2DOES":
-            self._image_uses[call.thread] = Recorded(
-                call.name,
-                [call.number(0), call.number(1)],
-                call.thread,
-                None,
-                False,
-                call.finished,
-                call.backtrace,
-            )
-            self._enter(call)
-        else:
-            self._add(call)
-
-    def finish(self) -> None:
-        for use in self._image_uses.values():
-            self._add(use)
-
-    def _enter(self, call: Recorded) -> Context | None:
-        self._output.enter_thread(call.thread)
+        output = self._output
+        output.enter_thread(call.thread)
         context = self._windowing.current[0]
-        self._output.context = context.info.id if context else 0
-        return context
-
-    def _add(self, call: Recorded) -> None:
-        output, context = self._output, self._enter(call)
+        output.context = context.info.id if context else 0
         function = catalog.functions().get(call.name) if not call.name.startswith("@") else None
         if not self._marks_fakes:
             self._recognize_fake(call)
@@ -106,7 +72,7 @@ class Translator:
 
     def _absorb(self, function: Function, call: Recorded, context: Context) -> bool:
         """Learns from a call that is apitrace's and not the app's. Other made-up calls stand in for
-        something real, and are kept."""
+        something real, such as the pixels of an EGL image, and are kept."""
         canonical = function.canonical
         if sets_array(canonical) and call.args and isinstance(call.args[-1], bytes):
             context.pointers.add_array(call)
@@ -149,9 +115,7 @@ class Translator:
         elif canonical == "glDeleteFramebuffers" and context.framebuffer in call.numbers(1):
             context.framebuffer = 0
         elif canonical == "glMapBufferRange" and call.number(3) & _COHERENT_WRITE == _COHERENT_WRITE:
-            self._output.remark(
-                "the app writes to coherent mappings, and apitrace may have missed the writes"
-            )
+            self._output.remark("the app writes to coherent mappings, where apitrace can miss writes")
         elif "ends_unswapped_frame" in function.traits and call.finished:
             self._windowing.end_frame(2)
 

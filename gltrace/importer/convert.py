@@ -38,7 +38,6 @@ def _read(
         translator.add(call)
         if not number % 4096:
             progress(file.tell())
-    translator.finish()
     return parser, translator
 
 

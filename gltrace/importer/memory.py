@@ -13,7 +13,7 @@ from gltrace.trace.call import Offset
 
 MAX_ARRAYS = 64
 MAX_STRIDE = 2048
-# apitrace keeps no addresses, so each program's arrays get made-up ones, this far apart.
+# apitrace keeps no addresses, so each array gets a made-up one, this far from the next.
 _SPACING = 1 << 32
 _INDEX_LISTS = 1 << 62
 _NO_VERTICES = "apitrace did not record the vertices of some client arrays"
@@ -78,7 +78,7 @@ class Pointers:
     def __init__(self, output: Output) -> None:
         self._output = output
         self._buffers: dict[tuple[int, int], int] = {}
-        self._vertex_array = self._program = 0
+        self._vertex_array = 0
         self._unit = self._fake_unit = gl.TEXTURE0
         self._waiting: dict[tuple[str, int], _Array] = {}
         self._set: dict[tuple[str, int], tuple[str, list[Any]]] = {}
@@ -114,8 +114,6 @@ class Pointers:
                 for name in filter(None, call.numbers(1)):
                     self._buffers.pop((gl.ELEMENT_ARRAY_BUFFER, name), None)
                     self._vertex_array = 0 if name == self._vertex_array else self._vertex_array
-            case "glUseProgram":
-                self._program = call.number(0) % 2**20
             case "glClientActiveTexture":
                 self._unit = self._fake_unit = call.number(0) % 2**32
             case _ if sets_array(canonical):
@@ -140,7 +138,7 @@ class Pointers:
         groups: dict[int, list[_Array]] = {}
         changed = []
         for slot, array in self._waiting.items():
-            place = self._places[slot] + self._program * MAX_ARRAYS * _SPACING
+            place = self._places[slot]
             for other_place, group in groups.items():
                 array.offset = _shift(group[0], array) or 0
                 if array.offset and _joined([*group, array]):

@@ -77,17 +77,17 @@ def plain(small):
         return b"".join(pieces(file))
 
 
-@pytest.mark.parametrize("scene", ["buffer:columns=20", "desktop", "shadow"])
+@pytest.mark.parametrize("scene", ["buffer:columns=20", "build:use-vbo=false", "shadow"])
 def test_glmark2_gives_our_rules_and_the_pixels_of_eglretrace(scene, display, glmark2, tmp_path):
-    command = ["glmark2-es2", "-s", "96x64", "-b", f"{scene}:nframes=3:duration=600"]
+    command = ["glmark2-es2", "-s", "96x64", "-b", f"{scene}:nframes=4:duration=600"]
     source = apitrace(command, tmp_path / "scene.trace", display)
     (tmp_path / "theirs").mkdir()
     run(["eglretrace", "--headless", "-s", f"{tmp_path}/theirs/", source], env=os.environ | display)
     trace = imported(source)
     assert gltrace("replay", trace, "--snapshots", tmp_path / "ours").returncode == 0
-    assert len(pictures(tmp_path / "ours")) == 3
+    assert len(pictures(tmp_path / "ours")) == 4
     assert pictures(tmp_path / "ours") == pictures(tmp_path / "theirs")
-    assert rules(trace) == rules(glmark2(scene)) != set()
+    assert rules(trace) == rules(glmark2(scene, frames=4)) != set()
 
 
 def test_interleaved_arrays_are_set_once_and_share_their_memory(small):
