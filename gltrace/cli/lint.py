@@ -153,17 +153,7 @@ def _accept(reports: Sequence[Report], path: Path, narrowed: Settings | None) ->
         say(f"{report.path} will still fail, as no baseline covers a budget: {finding.message}")
 
 
-def _with_asides(report: Report) -> Report:
-    """Says in the remarks what was set aside or fixed, for the formats that have no place for it."""
-    counts = {"in the baseline": len(report.baselined), "suppressed": len(report.suppressed)}
-    aside = ", ".join(f"{count:,} {how}" for how, count in counts.items() if count)
-    fixed = (f"Fixed since the baseline: {entry}" for entry in report.fixed)
-    return replace(report, remarks=(*report.remarks, *([f"Not shown: {aside}."] if aside else ()), *fixed))
-
-
 def _write(reports: Sequence[Report], form: Format, output: Path | None) -> None:
-    if form in (Format.TEXT, Format.JSON):
-        reports = [_with_asides(report) for report in reports]
     if output:
         from rich.console import Console
 

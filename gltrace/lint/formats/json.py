@@ -7,6 +7,7 @@ from dataclasses import asdict
 from rich.console import Console
 
 from gltrace.lint.finding import Finding
+from gltrace.lint.formats._common import remarks
 from gltrace.lint.report import Report
 
 
@@ -41,7 +42,10 @@ def write(reports: Sequence[Report], console: Console) -> None:
                 "path": str(each.path),
                 "calls": each.calls,
                 "frames": each.frames,
-                "remarks": each.remarks,
+                "remarks": remarks(each),
+                "baselined": len(each.baselined),
+                "suppressed": len(each.suppressed),
+                "fixed": [str(entry) for entry in each.fixed],
                 "totals": asdict(each.totals),
             }
             for each in reports

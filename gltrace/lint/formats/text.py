@@ -9,9 +9,9 @@ from rich.console import Console
 from rich.text import Text
 
 from gltrace.lint.finding import Finding, Severity
+from gltrace.lint.formats._common import details, remarks, verdict
 from gltrace.lint.report import Report
-from gltrace.lint.wording import describe_cost, describe_occurrences, listed
-from gltrace.text import counted, printable
+from gltrace.text import printable
 from gltrace.trace.descriptions import Location
 
 STYLES = {Severity.ERROR: "bold red", Severity.WARNING: "bold yellow", Severity.NOTE: "bold cyan"}
@@ -36,7 +36,7 @@ def _hanging(label: Text, body: Text, console: Console) -> Iterator[Text]:
 def _finding(finding: Finding, console: Console) -> Iterator[Text]:
     location, style = finding.location, STYLES[finding.severity]
     yield Text.assemble(
-        (f"{printable(_place(location))}: ", "bold"),
+        (f"{printable(_place(location))}: " if location.file or location.module else "", "bold"),
         (f"{finding.severity}[{finding.rule}]", style),
         (f": {printable(finding.message)}", "bold"),
     )
@@ -48,23 +48,15 @@ def _finding(finding: Finding, console: Console) -> Iterator[Text]:
         indent, length = Text(source[:start]).cell_len, Text(source[start:end]).cell_len
         yield Text.assemble((f"{number} | ", MARGIN), source)
         yield Text.assemble((f"{margin} | ", MARGIN), " " * indent, ("^" * length, style))
-    details = {"seen": describe_occurrences(finding), "cost": describe_cost(finding.cost), "fix": finding.fix}
-    for name, detail in details.items():
-        if detail:
-            label = Text.assemble(
-                (f"{margin} = ", MARGIN), (f"{name}: ".ljust(6), "bold green" if name == "fix" else "bold")
-            )
-            yield from _hanging(label, Text(printable(detail)), console)
+    for name, detail in details(finding).items():
+        heading = f"{name.lower()}: ".ljust(6), "bold green" if name == "Fix" else "bold"
+        yield from _hanging(Text.assemble((f"{margin} = ", MARGIN), heading), Text(detail), console)
     yield Text()
 
 
 def _summary(report: Report) -> Iterator[Text]:
-    counts = Counter(finding.severity for finding in report.findings)
-    verdict = listed(counted(counts[severity], severity) for severity in Severity if counts[severity])
     yield Text.assemble(
-        f"{printable(str(report.path))}: ",
-        (verdict, "bold") if verdict else ("no findings", "bold green"),
-        f" in {counted(report.frames, 'frame')} and {counted(report.calls, 'call')}.",
+        f"{printable(str(report.path))}: ", (verdict(report), "bold" if report.findings else "bold green")
     )
     notes = Counter(finding.rule for finding in report.findings if finding.severity is Severity.NOTE)
     if notes and not report.shows_notes:
@@ -72,8 +64,8 @@ def _summary(report: Report) -> Iterator[Text]:
         yield Text.assemble((f"  {'Notes':<14}", MARGIN), f"{rules} (--notes lists them)")
     for label, value in report.totals.rows():
         yield Text.assemble((f"  {label:<14}", MARGIN), value)
-    for remark in report.remarks:
-        yield Text(printable(remark), "yellow")
+    for remark in remarks(report):
+        yield Text(remark, "yellow")
 
 
 def _lines(reports: Sequence[Report], console: Console) -> Iterator[Text]:
