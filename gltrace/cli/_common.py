@@ -7,8 +7,7 @@ from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-import typer
-
+from gltrace.cli._arguments import Argument, Option
 from gltrace.files import replacing
 from gltrace.text import printable
 
@@ -17,10 +16,10 @@ if TYPE_CHECKING:
 
     from gltrace.trace.reader import Trace
 
-TraceArgument = Annotated[Path, typer.Argument(metavar="TRACE", help="A file made by `gltrace run`.")]
+TraceArgument = Annotated[Path, Argument(metavar="TRACE", help="A file made by `gltrace run`.")]
 FramesOption = Annotated[
     str | None,
-    typer.Option("--frames", metavar="R", help="Only these frames: 7, 3-9, 3-, or a list of those."),
+    Option("--frames", metavar="R", help="Only these frames: 7, 3-9, 3-, or a list of those."),
 ]
 
 

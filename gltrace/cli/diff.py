@@ -5,28 +5,27 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
+from gltrace.cli._arguments import Argument, Exit, Option
 from gltrace.cli._common import TextOrJson, open_trace, progress
 from gltrace.lint.gate import FailOn
 
 
 def command(
-    old: Annotated[Path, typer.Argument(metavar="OLD", help="The trace from before the change.")],
-    new: Annotated[Path, typer.Argument(metavar="NEW", help="The trace from after it.")],
-    images: Annotated[bool, typer.Option("--images", help="Also replay both, and compare pixels.")] = False,
+    old: Annotated[Path, Argument(metavar="OLD", help="The trace from before the change.")],
+    new: Annotated[Path, Argument(metavar="NEW", help="The trace from after it.")],
+    images: Annotated[bool, Option("--images", help="Also replay both, and compare pixels.")] = False,
     save_images: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Save the frames that differ. Implies --images.")
+        Path | None, Option(metavar="DIR", help="Save the frames that differ. Implies --images.")
     ] = None,
     tolerance: Annotated[
         float | None,
-        typer.Option(min=0, metavar="N", help="Let a channel differ by N of 255. Implies --images."),
+        Option(min=0, metavar="N", help="Let a channel differ by N of 255. Implies --images."),
     ] = None,
     fail_on: Annotated[
-        FailOn | None, typer.Option(help="Exit with 1 for a new finding this grave. By default as for lint.")
+        FailOn | None, Option(help="Exit with 1 for a new finding this grave. By default as for lint.")
     ] = None,
-    config: Annotated[Path | None, typer.Option(metavar="FILE", help="Lint's settings.")] = None,
-    form: Annotated[TextOrJson, typer.Option("--format")] = TextOrJson.TEXT,
+    config: Annotated[Path | None, Option(metavar="FILE", help="Lint's settings.")] = None,
+    form: Annotated[TextOrJson, Option("--format")] = TextOrJson.TEXT,
 ) -> None:
     """Show what a change did to the frames: figures, calls, findings and pixels."""
     from gltrace.diff.comparison import compare
@@ -49,4 +48,4 @@ def command(
     else:
         print(as_text(comparison), end="")
     is_worse = comparison.findings.newly_fail(fail_on or settings.fail_on)
-    raise typer.Exit(int(is_worse or bool(comparison.pixels and comparison.pixels.different)))
+    raise Exit(int(is_worse or bool(comparison.pixels and comparison.pixels.different)))

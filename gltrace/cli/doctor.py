@@ -1,4 +1,4 @@
-import typer
+from gltrace.cli._arguments import Exit
 
 
 def command() -> None:
@@ -12,4 +12,4 @@ def command() -> None:
         if check.remedy:
             print(f"{'':<22}To mend it: {check.remedy}")
         failed |= check.verdict == "FAILED"
-    raise typer.Exit(2 if failed else 0)
+    raise Exit(2 if failed else 0)

@@ -3,8 +3,7 @@ import sys
 from enum import StrEnum
 from typing import Annotated
 
-import typer
-
+from gltrace.cli._arguments import Option
 from gltrace.cli._common import FramesOption, TraceArgument, open_trace
 from gltrace.errors import GltraceError
 from gltrace.ranges import Ranges
@@ -18,9 +17,9 @@ class Format(StrEnum):
 def command(
     path: TraceArgument,
     frames: FramesOption = None,
-    calls: Annotated[str | None, typer.Option(metavar="R", help="Only these calls.")] = None,
-    grep: Annotated[str | None, typer.Option(metavar="REGEX", help="Only calls whose text matches.")] = None,
-    output_format: Annotated[Format, typer.Option("--format")] = Format.TEXT,
+    calls: Annotated[str | None, Option(metavar="R", help="Only these calls.")] = None,
+    grep: Annotated[str | None, Option(metavar="REGEX", help="Only calls whose text matches.")] = None,
+    output_format: Annotated[Format, Option("--format")] = Format.TEXT,
 ) -> None:
     """Print a trace's calls."""
     from gltrace.trace.listing import Listing, selected_spans

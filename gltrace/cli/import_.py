@@ -4,18 +4,17 @@ import shlex
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
+from gltrace.cli._arguments import Argument, Option
 from gltrace.cli._common import progress, say
 from gltrace.text import counted
 
 
 def command(
-    source: Annotated[Path, typer.Argument(metavar="FILE.trace", help="A file made by apitrace.")],
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="OUT", help="The trace to write.")],
+    source: Annotated[Path, Argument(metavar="FILE.trace", help="A file made by apitrace.")],
+    output: Annotated[Path, Option("--output", "-o", metavar="OUT", help="The trace to write.")],
     driver: Annotated[
         bool,
-        typer.Option(help="Link the shaders on this machine's driver, to learn their interfaces exactly."),
+        Option(help="Link the shaders on this machine's driver, to learn their interfaces exactly."),
     ] = True,
 ) -> None:
     """Convert an apitrace recording."""

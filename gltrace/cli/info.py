@@ -1,13 +1,12 @@
 import json
 from typing import Annotated
 
-import typer
-
+from gltrace.cli._arguments import Option
 from gltrace.cli._common import TextOrJson, TraceArgument
 
 
 def command(
-    path: TraceArgument, output_format: Annotated[TextOrJson, typer.Option("--format")] = TextOrJson.TEXT
+    path: TraceArgument, output_format: Annotated[TextOrJson, Option("--format")] = TextOrJson.TEXT
 ) -> None:
     """Show a trace's totals, driver, surfaces and per-frame figures."""
     from gltrace.trace.reader import Trace

@@ -4,28 +4,27 @@ import re
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
+from gltrace.cli._arguments import Option
 from gltrace.cli._common import TextOrJson, TraceArgument, open_trace, progress, say
 from gltrace.errors import GltraceError
 
 
 def command(
     path: TraceArgument,
-    call: Annotated[int, typer.Option(metavar="N", help="The call, as `gltrace dump` numbers them.")],
-    image: Annotated[Path | None, typer.Option(metavar="PNG", help="Save the picture.")] = None,
+    call: Annotated[int, Option(metavar="N", help="The call, as `gltrace dump` numbers them.")],
+    image: Annotated[Path | None, Option(metavar="PNG", help="Save the picture.")] = None,
     attachment: Annotated[
-        str, typer.Option(metavar="A", help="For --image and --pixel: color0 to colorN, depth or stencil.")
+        str, Option(metavar="A", help="For --image and --pixel: color0 to colorN, depth or stencil.")
     ] = "color0",
     overlay: Annotated[
         str | None,
-        typer.Option(metavar="O", help="Mark the image: highlight, wireframe, overdraw or depth-test."),
+        Option(metavar="O", help="Mark the image: highlight, wireframe, overdraw or depth-test."),
     ] = None,
     pixel: Annotated[
         str | None,
-        typer.Option(metavar="X,Y", help="Give this pixel's value and history. 0,0 is the bottom left."),
+        Option(metavar="X,Y", help="Give this pixel's value and history. 0,0 is the bottom left."),
     ] = None,
-    output_format: Annotated[TextOrJson, typer.Option("--format")] = TextOrJson.TEXT,
+    output_format: Annotated[TextOrJson, Option("--format")] = TextOrJson.TEXT,
 ) -> None:
     """Print what the debugger shows just after a call."""
     import json

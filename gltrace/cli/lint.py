@@ -7,8 +7,7 @@ from io import StringIO
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
+from gltrace.cli._arguments import Argument, Exit, Option
 from gltrace.cli._common import FramesOption, console, open_trace, progress, say, write_output
 from gltrace.errors import GltraceError
 from gltrace.lint.budget import BUDGET_RULE
@@ -23,48 +22,40 @@ from gltrace.text import counted
 
 
 def command(
-    traces: Annotated[list[Path], typer.Argument(metavar="TRACE...", help="Files made by `gltrace run`.")],
+    traces: Annotated[list[Path], Argument(metavar="TRACE", help="Files made by `gltrace run`.")],
     select: Annotated[
-        list[str] | None, typer.Option(metavar="L", help="Check only these rules or families, with commas.")
+        list[str] | None, Option(metavar="L", help="Check only these rules or families, with commas.")
     ] = None,
     ignore: Annotated[
-        list[str] | None, typer.Option(metavar="L", help="Leave out these rules or families, with commas.")
+        list[str] | None, Option(metavar="L", help="Leave out these rules or families, with commas.")
     ] = None,
-    fail_on: Annotated[
-        FailOn | None, typer.Option(help="Exit with 1 at this severity or above.", show_default="warning")
-    ] = None,
+    fail_on: Annotated[FailOn | None, Option(help="Exit with 1 at this severity or above.")] = None,
     frames: FramesOption = None,
-    notes: Annotated[bool, typer.Option("--notes", help="List notes in full, not just their rules.")] = False,
+    notes: Annotated[bool, Option("--notes", help="List notes in full, not just their rules.")] = False,
     replay: Annotated[
         bool | None,
-        typer.Option(
+        Option(
             "--replay/--no-replay", help="Also execute the trace, to measure pixels and find every GL error."
         ),
     ] = None,
-    profile: Annotated[
-        Profile | None, typer.Option(help="Whose GPUs to judge for.", show_default="apple")
-    ] = None,
+    profile: Annotated[Profile | None, Option(help="Whose GPUs to judge for.")] = None,
     config: Annotated[
         Path | None,
-        typer.Option(
-            metavar="FILE", help="Settings; by default, the nearest gltrace.toml or pyproject.toml."
-        ),
+        Option(metavar="FILE", help="Settings; by default, the nearest gltrace.toml or pyproject.toml."),
     ] = None,
-    baseline: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Accept the findings in this file.")
-    ] = None,
-    no_baseline: Annotated[bool, typer.Option("--no-baseline", help="Show accepted findings too.")] = False,
+    baseline: Annotated[Path | None, Option(metavar="FILE", help="Accept the findings in this file.")] = None,
+    no_baseline: Annotated[bool, Option("--no-baseline", help="Show accepted findings too.")] = False,
     write_baseline: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="Accept today's findings by writing them to this file."),
+        Option(metavar="FILE", help="Accept today's findings by writing them to this file."),
     ] = None,
     budget: Annotated[
         list[str] | None,
-        typer.Option(metavar="NAME=LIMIT", help="Limit a frame, as in draws=200 or tile-bytes=64MiB."),
+        Option(metavar="NAME=LIMIT", help="Limit a frame, as in draws=200 or tile-bytes=64MiB."),
     ] = None,
-    form: Annotated[Format, typer.Option("--format", help="The form of the report.")] = Format.TEXT,
+    form: Annotated[Format, Option("--format", help="The form of the report.")] = Format.TEXT,
     output: Annotated[
-        Path | None, typer.Option("-o", "--output", metavar="FILE", help="Write the report to this file.")
+        Path | None, Option("-o", "--output", metavar="FILE", help="Write the report to this file.")
     ] = None,
 ) -> None:
     """Find what a trace wastes or gets wrong, and where."""
@@ -93,7 +84,7 @@ def command(
             _write(reports, form, output)
         return
     _write(reports, form, output)
-    raise typer.Exit(_status(reports, settings))
+    raise Exit(_status(reports, settings))
 
 
 def lint_and_report(paths: list[Path], settings: Settings) -> int:

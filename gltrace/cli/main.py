@@ -2,56 +2,51 @@
 
 import importlib
 import os
-import pkgutil
+import re
 import signal
 import sys
 from pathlib import Path
-from typing import Annotated
-
-import typer
 
 from gltrace import __version__
+from gltrace.cli._arguments import Exit, run_command
 from gltrace.errors import GltraceError
 from gltrace.text import printable
 
 _FIRST = ("run", "view", "lint", "rule", "info", "dump", "replay")
 
 
-def _command_modules() -> dict[str, str]:
+def _command_files() -> dict[str, Path]:
     """A trailing underscore frees a name that Python keeps for itself."""
-    names = [module.name for module in pkgutil.iter_modules([str(Path(__file__).parent)])]
-    names.sort(key=lambda name: _FIRST.index(name) if name in _FIRST else len(_FIRST))
-    return {name.rstrip("_"): name for name in names if name != "main" and not name.startswith("_")}
+    files = [path for path in Path(__file__).parent.glob("[!_]*.py") if path.stem != "main"]
+    files.sort(key=lambda path: (_FIRST.index(path.stem) if path.stem in _FIRST else len(_FIRST), path))
+    return {path.stem.rstrip("_"): path for path in files}
 
 
-def _show_version(wanted: bool) -> None:
-    if wanted:
-        print(f"gltrace {__version__}")
-        raise typer.Exit
-
-
-def _root(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
-    ] = False,
-) -> None:
-    """Record, lint, replay and debug OpenGL ES programs."""
-
-
-def _application(arguments: list[str]) -> typer.Typer:
-    application = typer.Typer(
-        callback=_root,
-        no_args_is_help=True,
-        add_completion=False,
-        pretty_exceptions_enable=False,
-        rich_markup_mode=None,
-        context_settings={"help_option_names": ["-h", "--help"]},
+def _help() -> str:
+    """Reads the commands' docstrings, since importing them all would be slow."""
+    lines = ["usage: gltrace COMMAND ...", "", "Record, lint, replay and debug OpenGL ES programs.", ""]
+    for name, path in _command_files().items():
+        summary = re.search(
+            r'^def command\(.*?"""(.*?)("""|\n)', path.read_text("utf-8"), re.DOTALL | re.MULTILINE
+        )
+        lines.append(f"  {name:<10}{summary[1] if summary else ''}")
+    return "\n".join(
+        [*lines, "", "`gltrace COMMAND --help` gives its options, and `gltrace --version` the version."]
     )
-    modules = _command_modules()
-    for name in arguments[:1] if arguments and arguments[0] in modules else modules:
-        module = importlib.import_module(f"gltrace.cli.{modules[name]}")
-        application.command(name, context_settings=getattr(module, "CONTEXT_SETTINGS", None))(module.command)
-    return application
+
+
+def _dispatch(arguments: list[str]) -> None:
+    name, files = arguments[0] if arguments else "--help", _command_files()
+    if name in files:
+        run_command(name, importlib.import_module(f"gltrace.cli.{files[name].stem}").command, arguments[1:])
+    elif name in ("-h", "--help", "--version"):
+        print(f"gltrace {__version__}" if name == "--version" else _help())
+    else:
+        from difflib import get_close_matches
+
+        nearest = get_close_matches(name, files, n=1)
+        remedy = f"did you mean {nearest[0]}?" if nearest else "see `gltrace --help`"
+        raise GltraceError(f"there is no command {name!r}: {remedy}")
 
 
 def _fail(message: str) -> int:
@@ -60,15 +55,13 @@ def _fail(message: str) -> int:
 
 
 def run(arguments: list[str]) -> int:
-    command = typer.main.get_command(_application(arguments))
     try:
         try:
-            with command.make_context("gltrace", arguments or ["--help"]) as context:
-                command.invoke(context)
+            _dispatch(arguments)
         finally:
             sys.stdout.flush()
-    except typer.Exit as done:
-        return done.exit_code
+    except Exit as done:
+        return done.status
     except KeyboardInterrupt:
         return 128 + signal.SIGINT
     except GltraceError as error:
@@ -81,12 +74,6 @@ def run(arguments: list[str]) -> int:
         return _fail(f"{error.filename or 'the output'}: {error.strerror or error}")
     except MemoryError:
         return _fail("out of memory: free some, or work on fewer frames")
-    except Exception as error:
-        # typer does not export the base class of its usage errors.
-        if not hasattr(error, "format_message"):
-            raise
-        topic = " ".join(["gltrace", *(arguments[:1] if arguments[0] in _command_modules() else [])])
-        return _fail(f"{' '.join(error.format_message().split())} See `{topic} --help`.")
     return 0
 
 

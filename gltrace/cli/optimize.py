@@ -3,15 +3,14 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
+from gltrace.cli._arguments import Exit, Option
 from gltrace.cli._common import TraceArgument, open_trace, progress, say
 from gltrace.text import printable
 
 
 def command(
     path: TraceArgument,
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="OUT", help="The new trace.")],
+    output: Annotated[Path, Option("--output", "-o", metavar="OUT", help="The new trace.")],
 ) -> None:
     """Apply the mechanical fixes, and prove by replay that the pixels stay the same."""
     from gltrace.optimize.optimizer import ProofFailed, optimize
@@ -22,7 +21,7 @@ def command(
             savings = optimize(trace, output, advance)
     except ProofFailed as failure:
         print(*describe_failure(failure), "Nothing was written.", sep="\n")
-        raise typer.Exit(1) from None
+        raise Exit(1) from None
     for problem in savings.problems:
         say(problem)
     print(*describe_savings(savings), printable(f"Wrote {output}."), sep="\n")

@@ -3,8 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-import typer
-
+from gltrace.cli._arguments import Exit, Option
 from gltrace.cli._common import FramesOption, TraceArgument, open_trace, progress, say
 from gltrace.errors import GltraceError
 from gltrace.ranges import Ranges
@@ -21,12 +20,12 @@ def command(
     path: TraceArgument,
     frames: FramesOption = None,
     snapshots: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Save each frame as DIR/frame-000042.png.")
+        Path | None, Option(metavar="DIR", help="Save each frame as DIR/frame-000042.png.")
     ] = None,
     verify: Annotated[
-        bool, typer.Option("--verify", help="Compare every pixel and buffer read that the app made.")
+        bool, Option("--verify", help="Compare every pixel and buffer read that the app made.")
     ] = False,
-    window: Annotated[bool, typer.Option("--window", help="Show the frames in a window.")] = False,
+    window: Annotated[bool, Option("--window", help="Show the frames in a window.")] = False,
 ) -> None:
     """Execute a trace on this machine's driver."""
     from gltrace.replay.client import Replayer
@@ -53,7 +52,7 @@ def command(
         if verify:
             _print_verdict(trace, report)
     if report.different:
-        raise typer.Exit(1)
+        raise Exit(1)
     if snapshots and not report.snapshots:
         cause = "no frame ends with a picture" if report.frames else "no frame ended there"
         raise GltraceError(f"nothing was saved, as {cause}: choose other frames, or record with --frame-end")

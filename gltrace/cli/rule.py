@@ -2,13 +2,12 @@
 
 from typing import Annotated
 
-import typer
-
+from gltrace.cli._arguments import Argument
 from gltrace.cli._common import console
 
 
 def command(
-    name: Annotated[str | None, typer.Argument(help="A rule to explain, or a family to list.")] = None,
+    name: Annotated[str | None, Argument(help="A rule to explain, or a family to list.")] = None,
 ) -> None:
     """List the lint rules, or explain one."""
     from rich.markdown import Markdown

@@ -2,14 +2,10 @@ import shlex
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
+from gltrace.cli._arguments import Argument, Exit, Option
 from gltrace.cli._common import say
 from gltrace.errors import GltraceError
 from gltrace.text import byte_size, counted
-
-# Everything after the command's name is the command's own.
-CONTEXT_SETTINGS = {"allow_interspersed_args": False}
 
 
 def _summarize(path: Path) -> int:
@@ -25,22 +21,22 @@ def _summarize(path: Path) -> int:
 
 
 def command(
-    app: Annotated[list[str], typer.Argument(metavar="[--] COMMAND...", help="The app and its arguments.")],
+    app: Annotated[
+        list[str], Argument(metavar="COMMAND", rest=True, help="The app and its arguments, best after `--`.")
+    ],
     output: Annotated[
-        Path | None, typer.Option("--output", "-o", metavar="FILE", help="The trace; by default, a new name.")
+        Path | None, Option("--output", "-o", metavar="FILE", help="The trace; by default, a new name.")
     ] = None,
-    frames: Annotated[
-        int | None, typer.Option(min=1, metavar="N", help="End the app after N frames.")
-    ] = None,
+    frames: Annotated[int | None, Option(min=1, metavar="N", help="End the app after N frames.")] = None,
     frame_end: Annotated[
-        str | None, typer.Option(metavar="CALL", help="A function that also ends a frame.")
+        str | None, Option(metavar="CALL", help="A function that also ends a frame.")
     ] = None,
-    stacks: Annotated[bool, typer.Option("--stacks", help="Record whole call stacks.")] = False,
+    stacks: Annotated[bool, Option("--stacks", help="Record whole call stacks.")] = False,
     offer_markers: Annotated[
-        bool, typer.Option("--offer-markers", help="List EXT_debug_marker and EXT_debug_label as extensions.")
+        bool, Option("--offer-markers", help="List EXT_debug_marker and EXT_debug_label as extensions.")
     ] = False,
-    lint: Annotated[bool, typer.Option("--lint", help="Then lint the trace.")] = False,
-    view: Annotated[bool, typer.Option("--view", help="Then open the debugger.")] = False,
+    lint: Annotated[bool, Option("--lint", help="Then lint the trace.")] = False,
+    view: Annotated[bool, Option("--view", help="Then open the debugger.")] = False,
 ) -> None:
     """Record an app's OpenGL ES calls."""
     from gltrace.capture.diagnosis import why_no_calls
@@ -61,7 +57,7 @@ def command(
             kept = "; what was written before that can be opened" if trace.path.is_file() else ""
             say(f"could not finish {trace.path}: {trace.failure}{kept}")
     if any(trace.failure for trace in recording.traces):
-        raise typer.Exit(recording.status or 2)
+        raise Exit(recording.status or 2)
 
     status = recording.status
     if not paths and len(whole) == len(recording.traces):
@@ -80,4 +76,4 @@ def command(
         open_viewer(paths[0])
     elif paths and not lint:
         say(f"next: gltrace lint {shlex.quote(str(paths[0]))}  or  gltrace view {shlex.quote(str(paths[0]))}")
-    raise typer.Exit(status)
+    raise Exit(status)
