@@ -1,11 +1,13 @@
 # make demo          record the wasteful example, print its findings and open the debugger
 # make test          run every check
 # make conformance   trace and replay piglit's OpenGL ES programs
+# make bench         measure gltrace beside apitrace and RenderDoc
 # make screenshot    draw docs/debugger.png from a real run
 # make clean         remove what those made
 
 PYTHON ?= python3
 BIN := .venv/bin
+WITH_DISPLAY := xvfb-run -a -s "-screen 0 1024x768x24 -noreset"
 DEMO_TRACE := build/demo.gltrace
 
 # Debian packages, a list for each purpose. `make packages-NAME` installs what NAME_PACKAGES lacks.
@@ -20,7 +22,7 @@ screenshot_PACKAGES := $(demo_PACKAGES) tmux fonts-dejavu-core
 bench_PACKAGES := $(test_PACKAGES) renderdoccmd
 PACKAGE_TARGETS := $(addprefix packages-,demo test conformance screenshot bench)
 
-.PHONY: demo test conformance screenshot clean $(PACKAGE_TARGETS)
+.PHONY: demo test conformance bench screenshot clean $(PACKAGE_TARGETS)
 .NOTPARALLEL:
 
 demo: packages-demo .venv/demo.stamp
@@ -41,7 +43,11 @@ test: packages-test .venv/test.stamp
 
 conformance: packages-conformance .venv/test.stamp
 	$(BIN)/python -m gltrace.api.build
-	xvfb-run -a -s "-screen 0 1024x768x24 -noreset" $(BIN)/python tests/conformance.py
+	$(WITH_DISPLAY) $(BIN)/python tests/conformance.py
+
+bench: packages-bench .venv/test.stamp
+	$(BIN)/python -m gltrace.api.build
+	$(WITH_DISPLAY) $(BIN)/python tests/bench/compare.py $(SECTIONS)
 
 screenshot: packages-screenshot .venv/demo.stamp
 	$(BIN)/python docs/screenshot.py
