@@ -22,6 +22,9 @@ screenshot_PACKAGES := $(demo_PACKAGES) tmux fonts-dejavu-core
 bench_PACKAGES := $(test_PACKAGES) renderdoccmd
 PACKAGE_TARGETS := $(addprefix packages-,demo test conformance screenshot bench)
 
+# Tests and benchmarks start Python thousands of times, and should not compile the sources at each.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test conformance bench screenshot clean $(PACKAGE_TARGETS)
 .NOTPARALLEL:
 

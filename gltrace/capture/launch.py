@@ -9,10 +9,8 @@ import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from difflib import get_close_matches
 from pathlib import Path
 
-from gltrace.api import catalog
 from gltrace.errors import GltraceError
 from gltrace.native import built_file
 
@@ -26,6 +24,10 @@ class Options:
 
 
 def _aliases_of(name: str) -> list[str]:
+    from difflib import get_close_matches
+
+    from gltrace.api import catalog
+
     functions = {name: function for name, function in catalog.functions().items() if not name.startswith("@")}
     if name not in functions:
         nearest = get_close_matches(name, functions, n=1) or ["glFlush"]

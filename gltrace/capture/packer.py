@@ -10,13 +10,16 @@ from pathlib import Path
 
 import msgspec
 
+from gltrace.api import catalog
 from gltrace.capture.output import Output
 from gltrace.capture.ring import Ring
-from gltrace.capture.symbols import resolve_sites
+from gltrace.capture.symbols import SiteResolver
 from gltrace.errors import TraceError
+from gltrace.trace import native
 from gltrace.trace.descriptions import Ending, Origin
 from gltrace.trace.writer import TraceWriter
 
+_HURRY_SECONDS = 0.02  # without catching up with the app
 _FLUSH_SECONDS = 0.5  # the most that is lost if gltrace itself is killed
 
 
@@ -24,6 +27,12 @@ _FLUSH_SECONDS = 0.5  # the most that is lost if gltrace itself is killed
 class Recorded:
     path: Path
     failure: str = ""  # why the file is not whole
+
+
+def prepare() -> None:
+    """Loads what packing needs while the app is still starting."""
+    catalog.functions()
+    native.decoder()
 
 
 def is_running(process: int) -> bool:
@@ -42,7 +51,8 @@ class Packer:
         self._ring = ring
         self._path = path
         self._failure = ""
-        self._flushed_at = time.monotonic()
+        self._resolver = SiteResolver()
+        self._flushed_at = self._caught_up_at = time.monotonic()
         self._exit: int | None = None
         with suppress(OSError):  # kernels before 5.3, and some sandboxes
             self._exit = os.pidfd_open(self.process)
@@ -80,7 +90,15 @@ class Packer:
         ring, moved = self._ring, [0]
         if ring is None:
             return 0
-        self._attempt(lambda: moved.append(ring.drain(self._writer)))
+
+        def drain() -> None:
+            self._writer.hurry = time.monotonic() - self._caught_up_at > _HURRY_SECONDS
+            moved.append(ring.drain(self._writer))
+            self._resolver.work_ahead(self._writer.sites)
+
+        self._attempt(drain)
+        if not moved[-1]:
+            self._caught_up_at = time.monotonic()
         if time.monotonic() - self._flushed_at > _FLUSH_SECONDS:
             self._flushed_at = time.monotonic()
             self._attempt(lambda: self._writer.flush())
@@ -105,7 +123,7 @@ class Packer:
     def finish(self, status: int) -> Recorded:
         def close() -> None:
             index = self._writer.finish()
-            sites = resolve_sites(index.sites)
+            sites = self._resolver.resolve(index.sites)
             ending = Ending(status, self.reached_frame_limit)
             self._writer.close(msgspec.structs.replace(index, sites=sites, ending=ending))
             self._output.commit()

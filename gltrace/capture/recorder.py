@@ -1,7 +1,11 @@
-"""Runs a command and packs the calls of every process of it that uses GL."""
+"""Runs a command and packs the calls of every process of it that uses GL.
+
+The packer is imported only once the app has been started, so that the two load side by side.
+"""
+
+from __future__ import annotations
 
 import os
-import secrets
 import select
 import signal
 import socket
@@ -11,16 +15,17 @@ import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from importlib import import_module
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from gltrace import __version__
 from gltrace.capture import launch, output
 from gltrace.capture.launch import Options
-from gltrace.capture.packer import Packer, Recorded
-from gltrace.capture.ring import Ring
 from gltrace.capture.signals import SignalRelay
-from gltrace.trace.descriptions import Origin
+
+if TYPE_CHECKING:
+    from gltrace.capture.packer import Packer, Recorded
 
 _BUSY_SECONDS, _IDLE_SECONDS = 0.001, 0.005
 _LAUNCHER_GRACE_SECONDS = 3.0
@@ -41,7 +46,7 @@ class _Recorder:
     def __init__(self, command: Sequence[str], path: Path, replace: bool, directory: Path | None) -> None:
         self.command, self.path, self.replace = command, path, replace
         self.directory = (directory or Path()).resolve()
-        self.name = f"gltrace-{secrets.token_hex(12)}"
+        self.name = f"gltrace-{os.urandom(12).hex()}"
         self.listener = socket.socket(socket.AF_UNIX, socket.SOCK_STREAM)
         self.listener.bind(f"\0{self.name}")
         self.listener.listen(128)
@@ -51,12 +56,17 @@ class _Recorder:
         self.deadline: float | None = None
         self.timed_out = False
 
-    def new_packer(self, ring: Ring | None, process: int) -> Packer:
+    def new_packer(self, descriptor: int | None, process: int) -> Packer:
+        from gltrace.capture.packer import Packer
+        from gltrace.capture.ring import Ring
+        from gltrace.trace.descriptions import Origin
+
+        ring = None if descriptor is None else Ring(descriptor)
         origin = Origin(
             command=tuple(map(_clean, self.command)),
             directory=_clean(str(self.directory)),
             process=process,
-            recorded_at=datetime.now(UTC).isoformat(timespec="seconds"),
+            recorded_at=time.strftime("%Y-%m-%dT%H:%M:%S+00:00", time.gmtime()),
             recorder=f"gltrace {__version__}",
         )
         if not self.packers:
@@ -77,7 +87,7 @@ class _Recorder:
             connection.settimeout(2)
             for descriptor in socket.recv_fds(connection, 1, 1, socket.MSG_CMSG_CLOEXEC)[1]:
                 try:
-                    self.packers.append(self.new_packer(Ring(descriptor), process))
+                    self.packers.append(self.new_packer(descriptor, process))
                 finally:
                     os.close(descriptor)
         return True
@@ -123,7 +133,8 @@ class _Recorder:
     def is_recording(self) -> bool:
         return any(packer.is_active for packer in self.packers)
 
-    def follow(self, app: "subprocess.Popen[bytes]", signals: SignalRelay) -> int:
+    def follow(self, app: subprocess.Popen[bytes], signals: SignalRelay) -> int:
+        import_module("gltrace.capture.packer").prepare()
         limit_reached_at = None
         while app.poll() is None:
             signals.pass_on(app)

@@ -45,10 +45,11 @@ class Ring:
 
     def _take_small(self, writer: TraceWriter) -> int:
         large = ctypes.c_int64()
-        out = native.address_of(self._buffer)
-        size: int = self._library.ring_take_records(self._address, out, writer.room, BLOB_BYTES, large)
-        if size:
-            writer.add_records(ctypes.string_at(out, size))
+        room = writer.room
+        size: int = self._library.ring_take_records(
+            self._address, native.address_of(room), len(room), BLOB_BYTES, large
+        )
+        writer.take(size)
         if large.value < 0:
             return size
         if large.value < BLOB_BYTES or large.value % 4:

@@ -5,6 +5,8 @@ import os
 import re
 import shutil
 import subprocess
+import threading
+import time
 from collections import defaultdict
 from pathlib import Path
 
@@ -30,7 +32,10 @@ def _addr2line(module: str, offsets: set[int]) -> dict[int, list[tuple[str, str]
     # With debuginfod it might go to the network.
     variables = {name: value for name, value in os.environ.items() if name != "DEBUGINFOD_URLS"}
     command = [program, "-a", "-f", "-i", "-C", "-e", module]
-    done = subprocess.run(command, input=addresses.encode(), capture_output=True, env=variables, check=False)
+    # In a group of its own, so that the Ctrl-C that ends the app does not end it.
+    done = subprocess.run(
+        command, input=addresses.encode(), capture_output=True, env=variables, check=False, process_group=0
+    )
     found = {}
     for block in re.split(r"^0x(?=[0-9a-f]+$)", done.stdout.decode(errors="replace"), flags=re.MULTILINE)[1:]:
         address, *lines = block.splitlines()
@@ -94,3 +99,32 @@ def resolve_sites(sites: Sites) -> Sites:
         site: tuple(found for frame in stack for found in resolved[frame][: None if len(stack) > 1 else 1])
         for site, stack in sites.items()
     }
+
+
+class SiteResolver:
+    """Works while the app runs: the wait at its end is shorter, and a binary may be gone by then."""
+
+    _PAUSE_SECONDS = 10
+
+    def __init__(self) -> None:
+        self._resolved: Sites = {}
+        self._thread: threading.Thread | None = None
+        self._next_start = 0.0
+
+    def _add(self, sites: Sites) -> None:
+        self._resolved |= resolve_sites(
+            {site: stack for site, stack in sites.items() if site not in self._resolved}
+        )
+
+    def work_ahead(self, sites: Sites) -> None:
+        is_due = len(sites) > len(self._resolved) and time.monotonic() >= self._next_start
+        if is_due and not (self._thread and self._thread.is_alive()):
+            self._next_start = time.monotonic() + self._PAUSE_SECONDS
+            self._thread = threading.Thread(target=self._add, args=(dict(sites),), daemon=True)
+            self._thread.start()
+
+    def resolve(self, sites: Sites) -> Sites:
+        if self._thread:
+            self._thread.join()
+        self._add(sites)
+        return self._resolved

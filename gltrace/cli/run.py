@@ -39,7 +39,6 @@ def command(
     view: Annotated[bool, Option("--view", help="Then open the debugger.")] = False,
 ) -> None:
     """Record an app's OpenGL ES calls."""
-    from gltrace.capture.diagnosis import why_no_calls
     from gltrace.capture.launch import Options
     from gltrace.capture.output import unused_name
     from gltrace.capture.recorder import record
@@ -61,6 +60,8 @@ def command(
 
     status = recording.status
     if not paths and len(whole) == len(recording.traces):
+        from gltrace.capture.diagnosis import why_no_calls
+
         message = f"no GL call was recorded: {why_no_calls(app)}"
         if (lint or view) and not status:
             raise GltraceError(message)

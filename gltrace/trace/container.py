@@ -52,12 +52,12 @@ class Chunk:
 
 
 def pack_chunk(
-    kind: bytes, raw: bytes | bytearray | memoryview
+    kind: bytes, raw: bytes | bytearray | memoryview, quickly: bool = False
 ) -> tuple[bytes, bytes | bytearray | memoryview]:
     """The header and the payload, which is left as it is where zstd gains nothing."""
-    if not hasattr(_codecs, "compressor"):
-        _codecs.compressor = zstandard.ZstdCompressor(level=1)
-    packed = _codecs.compressor.compress(raw)
+    if not hasattr(_codecs, "compressors"):
+        _codecs.compressors = [zstandard.ZstdCompressor(level=level) for level in (1, -50)]
+    packed = _codecs.compressors[quickly].compress(raw)
     stored = packed if len(packed) < len(raw) else raw
     fields = _FIELDS.pack(kind, len(stored), len(raw), zlib.crc32(stored))
     return fields + struct.pack("<I", zlib.crc32(fields)), stored

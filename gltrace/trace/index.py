@@ -61,19 +61,21 @@ class Indexer:
         self.functions.add(number, signature, noted=signature.name in self._NOTED)
         self.index.signatures[number] = signature
 
-    def scan(self, records: bytes, meet_function: Callable[[int], object]) -> int:
+    def scan(self, records: bytes | memoryview, meet_function: Callable[[int], object]) -> int:
         """Returns the number of the first call. `meet_function` must add the signature, or raise."""
         first_call: int = self._totals.calls
         offset, count = ctypes.c_uint64(), ctypes.c_uint64()
+        address = records if isinstance(records, bytes) else native.address_of(records)
         outcome = None
         while outcome != native.SCAN_DONE:
             outcome = native.decoder().scan_records(
-                *(records, len(records), offset, self.functions.layouts, ctypes.byref(self._totals)),
+                *(address, len(records), offset, self.functions.layouts, ctypes.byref(self._totals)),
                 *(self._notes, self._NOTE_CAPACITY, count),
             )
             for note in range(count.value):
                 at, calls, draws = self._notes[3 * note : 3 * note + 3]
-                self._note(self.functions.decode(records, at, calls), draws)
+                record = bytes(records[at : at + HEADER.unpack_from(records, at)[0]])
+                self._note(self.functions.decode(record, 0, calls), draws)
             if outcome == native.SCAN_DAMAGED:
                 raise TraceError("the trace holds a damaged record: record it again")
             if outcome == native.SCAN_UNKNOWN_FUNCTION:

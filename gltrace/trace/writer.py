@@ -8,9 +8,9 @@ import xxhash
 
 from gltrace.api import catalog
 from gltrace.errors import TraceError
-from gltrace.trace import container
+from gltrace.trace import container, native
 from gltrace.trace.call import Blob, Call, FunctionKind
-from gltrace.trace.descriptions import Origin
+from gltrace.trace.descriptions import Location, Origin
 from gltrace.trace.index import Index, Indexer
 from gltrace.trace.records import HEADER, encode
 
@@ -25,8 +25,10 @@ class TraceWriter:
     def __init__(self, file: BinaryIO, origin: Origin) -> None:
         self._file = file
         self._position = 0
-        self._pending: list[bytes] = []
-        self._pending_bytes = 0
+        self.hurry = False  # compress blobs less, because the app is waiting
+        # One buffer for all chunks. A record's items can each be just under BLOB_BYTES.
+        self._chunk = memoryview(bytearray(CHUNK_BYTES + (native.MAX_ITEMS + 1) * BLOB_BYTES))
+        self._used = 0
         self._blobs: dict[bytes, int] = {}
         self._descriptions: dict[int, bytes] = {}
         self._indexer = Indexer(lambda position, _: self._descriptions.get(position, b""))
@@ -39,9 +41,14 @@ class TraceWriter:
         return self._position
 
     @property
-    def room(self) -> int:
-        """How many more bytes of records the current chunk should take."""
-        return CHUNK_BYTES - self._pending_bytes
+    def sites(self) -> dict[int, tuple[Location, ...]]:
+        """Those flushed so far."""
+        return self._indexer.index.sites
+
+    @property
+    def room(self) -> memoryview:
+        """Where whole records with no large data may be put, and then passed to `take`."""
+        return self._chunk[self._used : CHUNK_BYTES]
 
     def _write(self, data: bytes | bytearray | memoryview) -> None:
         self._file.write(data)
@@ -49,7 +56,7 @@ class TraceWriter:
 
     def _write_chunk(self, kind: bytes, raw: bytes | memoryview) -> int:
         position = self._position
-        for part in container.pack_chunk(kind, raw):
+        for part in container.pack_chunk(kind, raw, quickly=self.hurry and kind == container.BLOB):
             self._write(part)
         return position
 
@@ -73,11 +80,9 @@ class TraceWriter:
             self._descriptions[position] = bytes(data)
         return Blob(position, len(data), lambda *_: b"")
 
-    def add_records(self, records: bytes) -> None:
-        """Whole records with no large data."""
-        self._pending.append(records)
-        self._pending_bytes += len(records)
-        if self.room < BLOB_BYTES:
+    def take(self, size: int) -> None:
+        self._used += size
+        if CHUNK_BYTES - self._used < BLOB_BYTES:
             self.flush()
 
     def add(self, name: str, values: list[Any], thread: int = 0, context: int = 0, site: int = 0) -> None:
@@ -90,7 +95,9 @@ class TraceWriter:
             else value
             for value in values
         ]
-        self.add_records(encode(function, values, thread, context, site))
+        record = encode(function, values, thread, context, site)
+        self._chunk[self._used : self._used + len(record)] = record
+        self.take(len(record))
 
     def add_call(self, call: Call) -> None:
         values = [*call.args, call.result] if call.function.signature.result else [*call.args]
@@ -104,9 +111,8 @@ class TraceWriter:
             raise TraceError("a record is shorter than its signature") from None
 
     def flush(self) -> None:
-        if self._pending_bytes:
-            records = b"".join(self._pending)
-            self._pending, self._pending_bytes = [], 0
+        if self._used:
+            records, self._used = self._chunk[: self._used], 0
             first_call = self._indexer.scan(records, self.function)
             self._indexer.index.chunks.append((self._write_chunk(container.RECORDS, records), first_call))
         self._file.flush()

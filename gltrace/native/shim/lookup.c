@@ -3,7 +3,7 @@
 #include <errno.h>
 #include <link.h>
 
-#include "shim/shim.h"
+#include "shim/sites.h"
 
 /* Two for each name, since a process may load two GL libraries. */
 void *_Atomic found_functions[FUNCTION_COUNT][2];

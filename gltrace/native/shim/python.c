@@ -2,7 +2,7 @@
 #include <errno.h>
 #include <stdlib.h>
 
-#include "shim/shim.h"
+#include "shim/sites.h"
 
 #define MAX_FRAMES 32
 

@@ -5,7 +5,7 @@ static uint64_t stored_size(const struct item *item) {
     return 4 + (item->head < ITEM_BLOB ? padded(item->head) : item->head == ITEM_OFFSET ? 8 : 0);
 }
 
-static void write_in_pieces(const struct record_header *header, const void *scalars, size_t scalar_bytes,
+static NOINLINE void write_in_pieces(const struct record_header *header, const void *scalars, size_t scalar_bytes,
                             const struct item *items, int count) {
     stream_write(header, sizeof *header);
     stream_write(scalars, scalar_bytes);
@@ -30,7 +30,15 @@ static void write_in_place(uint8_t *out, const struct item *items, int count) {
     }
 }
 
-static inline void write_record(struct record_header header, const void *scalars, const struct item *items,
+static inline void claim_for_writing(const void *line) {
+#ifdef __x86_64__
+    __asm__("prefetchw %0" : : "m"(*(const char *)line));
+#else
+    __builtin_prefetch(line, 1);
+#endif
+}
+
+static inline __attribute__((always_inline)) void write_record(struct record_header header, const void *scalars, const struct item *items,
                                 int count, volatile uint64_t *end) {
     size_t scalar_bytes = header.size - sizeof header;
     uint64_t size = header.size;
@@ -38,17 +46,20 @@ static inline void write_record(struct record_header header, const void *scalars
     header.size = size;
 
     lock_stream();
-    *end = stream_position() + size;
-    uint8_t *out = size <= PAGE_BYTES ? stream_room(size) : NULL;
-    if (UNLIKELY(!out)) {
+    uint64_t position = stream.position;
+    *end = position + size;
+    if (UNLIKELY(size > PAGE_BYTES || position + size > stream.room_until)) {
         write_in_pieces(&header, scalars, scalar_bytes, items, count);
     } else {
+        uint8_t *out = ring->data + position % RING_BYTES;
+        /* The recorder's core read these lines last, and taking the lock waits for every store. */
+        claim_for_writing(ring->data + (position + 1024) % RING_BYTES);
         memcpy(out, &header, sizeof header);
         /* Word by word, as they were stored: a wider load would stall on them. */
         for (size_t at = 0; at < scalar_bytes; at += 4)
             *(uint32_t *)(out + sizeof header + at) = *(const volatile uint32_t *)((const uint8_t *)scalars + at);
         write_in_place(out + sizeof header + scalar_bytes, items, count);
-        stream_advance(size);
+        stream.position = position + size;
     }
     unlock_stream();
 }

@@ -6,6 +6,9 @@
 #include "common/ring.h"
 #include "shim_hooks.h"
 
+/* Spares each use of a global a trip through the offset table. */
+#pragma GCC visibility push(hidden)
+
 #define CALLER __builtin_return_address(0)
 #define STACK __builtin_frame_address(0)
 
@@ -49,14 +52,20 @@ extern struct ring *ring;
 extern _Atomic bool recording_stopped;
 bool connect_to_recorder(void);
 void forget_recorder(void);
-void lock_stream(void);
-void unlock_stream(void);
-/* Between the two: */
+extern struct stream {
+    _Alignas(64) _Atomic bool locked;
+    uint64_t position, room_until; /* bytes up to `room_until` can be written in one piece */
+} stream;
+void wait_for_stream(void);
+static inline void lock_stream(void) {
+    if (UNLIKELY(atomic_exchange_explicit(&stream.locked, true, memory_order_acquire))) wait_for_stream();
+}
+static inline void unlock_stream(void) {
+    if (ring) atomic_store_explicit(&ring->written, stream.position, memory_order_release);
+    atomic_store_explicit(&stream.locked, false, memory_order_release);
+}
+/* Needs the lock. */
 void stream_write(const void *data, size_t size);
-uint64_t stream_position(void);
-/* Where `size` bytes can be written in one piece, then passed to stream_advance; else NULL. */
-uint8_t *stream_room(size_t size);
-void stream_advance(size_t size);
 
 /* records.c */
 struct item {
@@ -134,14 +143,6 @@ bool find_module(const void *address, struct module *module);
 /* The caller frees it. */
 char *module_path(const void *address);
 
-/* sites.c */
-uint32_t site_of(struct thread *thread, void *caller);
-uint32_t known_site(uint64_t a, uint64_t b);
-void remember_site(uint64_t a, uint64_t b, uint32_t site);
-uint32_t announce_site(struct thread *thread, struct text *json);
-void forget_sites(void);
-void reset_sites_after_fork(void);
-
 /* python.c. Zero where no Python code is behind the call. */
 uint32_t python_site(struct thread *thread, bool may_take_lock);
 void flush_python_output(void);
@@ -166,3 +167,5 @@ static inline void capture_persistent_writes(struct thread *thread) {
     if (group && UNLIKELY(atomic_load_explicit(&group->persistent_mappings, memory_order_relaxed)))
         capture_changed_mappings(thread);
 }
+
+#pragma GCC visibility pop

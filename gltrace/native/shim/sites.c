@@ -4,41 +4,14 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include "shim/shim.h"
+#include "shim/sites.h"
 
 #define MAX_STACK 48
-/* Flags on a return address's site: Python code may be behind it. */
-#define FOREIGN_CALL 0x80000000u
-#define PYTHON_EXTENSION 0x40000000u
 
-/* Readers take no lock, so a table that has been replaced is never freed. */
-struct sites {
-    size_t mask, used;
-    struct site {
-        uint64_t a, b;
-        _Atomic uint32_t value;
-    } entries[];
-};
-
-static struct sites *_Atomic sites;
+struct sites *_Atomic sites;
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static struct table module_paths;
 static _Atomic uint32_t site_count;
-
-static inline struct site *place_of(struct sites *table, uint64_t a, uint64_t b, uint32_t *value) {
-    for (size_t i = hash_pair(a, b);; i++) {
-        struct site *site = &table->entries[i & table->mask];
-        *value = atomic_load_explicit(&site->value, memory_order_acquire);
-        if (!*value || (site->a == a && site->b == b)) return site;
-    }
-}
-
-uint32_t known_site(uint64_t a, uint64_t b) {
-    struct sites *table = atomic_load_explicit(&sites, memory_order_acquire);
-    uint32_t value = 0;
-    if (table) place_of(table, a, b, &value);
-    return value;
-}
 
 static void insert(struct sites *table, uint64_t a, uint64_t b, uint32_t value) {
     uint32_t present;
@@ -133,8 +106,7 @@ static NOINLINE uint32_t site_of_stack(struct thread *thread, void *caller) {
     return site ? site : new_site(thread, stack + first, depth - first, (uintptr_t)caller, hash | 1);
 }
 
-uint32_t site_of(struct thread *thread, void *caller) {
-    uint32_t site = known_site((uintptr_t)caller, 0);
+uint32_t find_site(struct thread *thread, void *caller, uint32_t site) {
     if (UNLIKELY(!site)) site = new_site(thread, (void *[]){caller}, 1, (uintptr_t)caller, 0);
     if (UNLIKELY(site & (FOREIGN_CALL | PYTHON_EXTENSION))) {
         uint32_t line = python_site(thread, site & FOREIGN_CALL);

@@ -2,6 +2,7 @@
 #include <errno.h>
 #include <stdlib.h>
 
+#include "shim/sites.h"
 #include "shim/window.h"
 
 __thread struct thread this_thread __attribute__((tls_model("initial-exec")));

@@ -15,10 +15,7 @@
 struct ring *ring;
 _Atomic bool recording_stopped;
 
-static struct {
-    _Alignas(64) _Atomic bool locked;
-    uint64_t position, room_until;
-} stream;
+struct stream stream;
 
 static int open_socket(int flags) {
     struct sockaddr_un address = {.sun_family = AF_UNIX};
@@ -76,7 +73,7 @@ void forget_recorder(void) {
 /* Not nanosleep, at which a cancelled thread would die holding the lock. */
 static void pause_briefly(void) { syscall(SYS_nanosleep, &(struct timespec){.tv_nsec = 100000}, NULL); }
 
-static NOINLINE void wait_for_lock(void) {
+void wait_for_stream(void) {
     int saved_errno = errno;
     for (int attempt = 0; stream.locked || atomic_exchange_explicit(&stream.locked, true, memory_order_acquire);
          attempt++) {
@@ -84,15 +81,6 @@ static NOINLINE void wait_for_lock(void) {
         else pause_briefly();
     }
     errno = saved_errno;
-}
-
-void lock_stream(void) {
-    if (UNLIKELY(atomic_exchange_explicit(&stream.locked, true, memory_order_acquire))) wait_for_lock();
-}
-
-void unlock_stream(void) {
-    if (ring) atomic_store_explicit(&ring->written, stream.position, memory_order_release);
-    atomic_store_explicit(&stream.locked, false, memory_order_release);
 }
 
 static bool recorder_is_gone(void) {
@@ -120,14 +108,6 @@ static bool wait_for_room(void) {
     errno = saved_errno;
     return !recording_stopped;
 }
-
-uint64_t stream_position(void) { return stream.position; }
-
-uint8_t *stream_room(size_t size) {
-    return stream.position + size <= stream.room_until ? ring->data + stream.position % RING_BYTES : NULL;
-}
-
-void stream_advance(size_t size) { stream.position += size; }
 
 void stream_write(const void *data, size_t size) {
     while (size && (stream.position < stream.room_until || wait_for_room())) {
