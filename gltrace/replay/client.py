@@ -1,16 +1,20 @@
 """Asks a worker process to replay a trace. Importing this loads no GL."""
 
+from __future__ import annotations
+
 import threading
 from collections import OrderedDict
 from pathlib import Path
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 from gltrace.replay.edits import NO_EDITS, Edits
-from gltrace.replay.picture import FramebufferView
 from gltrace.replay.process import Cancelled, WorkerProcess
 from gltrace.replay.protocol import Answer, Progress, Request
-from gltrace.replay.requests.picture import ReadPicture
 from gltrace.replay.requests.play import FrameSpans, Play, PlayReport
+
+if TYPE_CHECKING:
+    from gltrace.replay.picture import FramebufferView
+    from gltrace.replay.requests.picture import ReadPicture
 
 __all__ = ["Cancelled", "Replayer"]
 
@@ -47,6 +51,8 @@ class Replayer:
         self, call: int, attachment: str = "color0", progress: Progress | None = None
     ) -> FramebufferView:
         """An attachment of the draw framebuffer just after `call`: color0 to colorN, depth or stencil."""
+        from gltrace.replay.requests.picture import ReadPicture
+
         request, edits = ReadPicture(call, attachment), self.edits
         with self._views_lock:
             view = self._views.get((request, edits))

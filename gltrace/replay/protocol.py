@@ -6,7 +6,6 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar, get_type_hints
 
 import msgspec
-import numpy as np
 from msgspec import Raw, Struct
 
 from gltrace.replay.edits import NO_EDITS, Edits
@@ -74,11 +73,15 @@ def decode(data: bytes | Raw, kind: type[T]) -> T:
 
 
 def _from_array(array: object) -> object:
+    import numpy as np  # a replay with no pictures starts sooner without it
+
     if not isinstance(array, np.ndarray):
         raise NotImplementedError(f"cannot send {type(array)}")
     return array.dtype.str, array.shape, array.tobytes()
 
 
 def _to_array(_: type, parts: Any) -> object:
+    import numpy as np
+
     dtype, shape, data = parts
     return np.frombuffer(data, dtype).reshape(shape)
