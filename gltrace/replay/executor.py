@@ -3,11 +3,9 @@
 import ctypes
 from collections.abc import Callable, Collection, Mapping
 from itertools import chain
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
-import numpy as np
 import xxhash
-from numpy.typing import NDArray
 
 from gltrace.errors import ReplayError, TraceError
 from gltrace.replay.bindings import CALLBACKS, Control, Halt, Route, Routing, library
@@ -19,7 +17,11 @@ from gltrace.trace.native import MAX_FUNCTIONS
 from gltrace.trace.reader import Trace
 from gltrace.trace.records import HEADER
 
-SkipMask: TypeAlias = bytes | bytearray | NDArray[np.bool_]
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+SkipMask: TypeAlias = "bytes | bytearray | NDArray[np.bool_]"
 
 
 def _route(function: FunctionKind, handed_back: Collection[str]) -> Route:
@@ -139,11 +141,13 @@ class Executor:
     def configure(self, *, check_readbacks: bool, collect_errors: bool) -> None:
         self._control.checks_readbacks, self._control.collects_errors = check_readbacks, collect_errors
 
-    def run(self, stop: int, skip: SkipMask | None, first_in_mask: int) -> Halt:
+    def run(self, stop: int, skip: "SkipMask | None", first_in_mask: int) -> Halt:
         control = self._control
-        flags = skip if isinstance(skip, np.ndarray) else np.frombuffer(skip or b"", np.bool_)
-        mask = np.ascontiguousarray(flags, dtype=np.bool_)
-        control.skip, control.skip_first, control.skip_count = mask.ctypes.data, first_in_mask, mask.size
+        # Only the part that this run can reach is copied.
+        reachable = slice(max(0, self.position - first_in_mask), max(0, stop - first_in_mask))
+        mask = b"" if skip is None else bytes(skip[reachable])
+        control.skip = ctypes.cast(ctypes.c_char_p(mask), ctypes.c_void_p)
+        control.skip_first, control.skip_count = first_in_mask + reachable.start, len(mask)
         control.stop = stop
         while (
             halt := Halt(self._library.executor_run(self._handle))

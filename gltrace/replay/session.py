@@ -104,7 +104,7 @@ class Session:
         """The driver's error by call number, with `collect_errors`."""
         return self._results.errors
 
-    def run_until(self, stop: int, skip: SkipMask | None = None) -> None:
+    def run_until(self, stop: int, skip: "SkipMask | None" = None) -> None:
         """Executes the calls before `stop`. `skip[n]` switches call n off; the mask may have any length."""
         if stop < self.position:
             raise ValueError(f"call {stop} has been executed already: restart first")
@@ -117,7 +117,7 @@ class Session:
         self._run(stop, skip, 0)
         self._executor.switch(self._executor.last_context)
 
-    def _run(self, stop: int, skip: SkipMask | None, first_in_mask: int) -> None:
+    def _run(self, stop: int, skip: "SkipMask | None", first_in_mask: int) -> None:
         while self._executor.run(stop, skip, first_in_mask) is Halt.HANDED_BACK:
             record = self._executor.handed_back()
             self._handlers[record.name](record)
