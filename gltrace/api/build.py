@@ -23,6 +23,7 @@ _LIBRARIES = {
     "libgltrace_shim.so": (("common", "shim"), ("driver.c", "entry_points.c", "wrappers*.c")),
     "libgltrace_executor.so": (("common", "executor"), ("driver.c", "execute.c")),
     "libgltrace_decoder.so": (("decoder",), ()),
+    "libgltrace_objects.so": (("objects",), ()),
 }
 
 

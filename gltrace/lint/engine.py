@@ -19,9 +19,10 @@ from gltrace.lint.repository import repository_root
 from gltrace.lint.rule import Profile, Rule
 from gltrace.lint.settings import Settings
 from gltrace.lint.suppression import Suppressions
-from gltrace.lint.tally import LOOP_FRAMES
+from gltrace.lint.tally import LOOP_FRAMES, MAX_SAMPLES
 from gltrace.state.events import FrameEnd
 from gltrace.state.figures import Figures
+from gltrace.state.folding import run_folded
 from gltrace.state.model import Model
 from gltrace.text import counted
 from gltrace.trace.reader import Trace
@@ -65,7 +66,10 @@ def _find(
         for rule, ledger in ledgers.items():
             rule(model, ledger, settings.profile, settings.options.get(rule.name, {}), measurements)
         # To the end, whatever frames were chosen: later ones show what is the loop and what gets read.
-        model.run()
+        if settings.max_samples > MAX_SAMPLES:  # the debugger marks each call of a finding
+            model.run()
+        else:
+            run_folded(model)
         model.finish()
     except GltraceError:
         raise

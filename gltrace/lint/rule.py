@@ -55,9 +55,12 @@ def on(kind: type[Event]) -> Callable[[Method], Method]:
     return _subscriber(lambda rule, method: rule.listen(kind, method))
 
 
-def on_call(*names: str, traits: tuple[str, ...] = ()) -> Callable[[Method], Method]:
-    """Hands the method every call of these functions or their aliases, before it takes effect."""
-    return _subscriber(lambda rule, method: rule.model.on_call(names, method, traits))
+def on_call(*names: str, traits: tuple[str, ...] = (), repeats: bool = True) -> Callable[[Method], Method]:
+    """Hands the method every call of these functions or their aliases, before it takes effect.
+
+    With `repeats` false, calls that change nothing may be left out, which saves time.
+    """
+    return _subscriber(lambda rule, method: rule.model.on_call(names, method, traits, repeats))
 
 
 class Rule:

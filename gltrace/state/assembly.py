@@ -15,7 +15,7 @@ from gltrace.state.setups import DrawSetup, Raster, Sampled, Target, VertexInput
 from gltrace.state.targets import describe_target
 from gltrace.state.vertices import MAX_ATTRIBUTES, fixed_array_name
 
-MAX_REMEMBERED = 4096
+MAX_REMEMBERED = 1 << 15
 FIXED_FUNCTION_UNITS = 8
 Inputs = tuple[Hashable, tuple[VertexInput, ...], tuple[VertexInput, ...]]  # identity, read and unread
 

@@ -52,19 +52,28 @@ class Model:
         self.epoch = 0
         self.listeners: events.Listeners = {}
         self._call_listeners: list[tuple[frozenset[str], frozenset[str], CallListener]] = []
+        self._without_repeats: list[CallListener] = []
         self._routes: dict[FunctionKind, Handler] = {}
 
     def on(self, kind: type[E], listener: Callable[[E], object]) -> None:
         """Listen for one of `gltrace.state.events`."""
         self.listeners.setdefault(kind, []).append(listener)
 
-    def on_call(self, names: Iterable[str], listener: CallListener, traits: Iterable[str] = ()) -> None:
+    def on_call(
+        self, names: Iterable[str], listener: CallListener, traits: Iterable[str] = (), repeats: bool = True
+    ) -> None:
         """Listen for calls with one of these canonical names or traits ("query"), before they take effect.
 
         The name "*" means all of the app's calls. GL calls made with no context go to `NoContext` instead.
+        With `repeats` false, the listener can do without calls that are `Redundant`, which saves time.
         """
+        if not repeats:
+            self._without_repeats.append(listener)
         self._call_listeners.append((frozenset(names), frozenset(traits), listener))
         self._routes.clear()
+
+    def needs_repeats_of(self, function: FunctionKind) -> bool:
+        return any(each not in self._without_repeats for each in self._listeners_of(function))
 
     def run(self, stop: int | None = None) -> None:
         """Go on up to, and not including, call number `stop`; by default, to the end."""

@@ -5,6 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Final
 
+from msgspec import Struct
+
 from gltrace.api import catalog
 from gltrace.api.signature import STRUCT_CODES, Signature
 
@@ -101,8 +103,7 @@ class FunctionKind:
         return self
 
 
-@dataclass(slots=True)
-class Call:
+class Call(Struct, gc=False):
     """One of the app's calls, or an event. An event has the number of the next call."""
 
     number: int

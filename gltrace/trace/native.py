@@ -1,4 +1,4 @@
-"""The decoder library's functions and structures."""
+"""The decoding libraries' functions and structures."""
 
 import ctypes
 from ctypes import POINTER, c_char_p, c_int64, c_uint8, c_uint16, c_uint32, c_uint64, c_void_p
@@ -14,6 +14,10 @@ SCAN_DONE, SCAN_DAMAGED, SCAN_UNKNOWN_FUNCTION, SCAN_NOTES_FULL = range(4)
 
 class Layout(ctypes.Structure):
     _fields_ = (("scalar_bytes", c_uint16), ("items", c_uint8), ("flags", c_uint8))
+
+
+class Role(ctypes.Structure):
+    _fields_ = (("kind", c_uint8), ("state", c_uint8), ("may_fold", c_uint8), ("is_event", c_uint8))
 
 
 class Totals(ctypes.Structure):
@@ -37,6 +41,8 @@ def decoder() -> ctypes.CDLL:
             (c_void_p, c_uint64, size, c_void_p, c_void_p, c_void_p, c_uint64, size),
         ),
         ("list_records", c_int64, (c_char_p, c_uint64, c_void_p, c_char_p, c_void_p, c_void_p, size)),
+        ("fold_workspace_size", c_uint64, ()),
+        ("fold_repeats", c_int64, (c_char_p, c_uint64, *[c_void_p] * 3, c_uint64, c_void_p, c_void_p)),
         ("ring_size", c_uint64, ()),
         ("ring_reached_frame_limit", c_uint32, (c_void_p,)),
         ("ring_take_bytes", c_uint64, (c_void_p, c_void_p, c_uint64)),
@@ -45,6 +51,16 @@ def decoder() -> ctypes.CDLL:
     ):
         function = getattr(library, name)
         function.restype, function.argtypes = result, arguments
+    return library
+
+
+@cache
+def objects() -> ctypes.PyDLL:
+    """The library that makes Python objects, and so runs with the interpreter's lock held."""
+    library = ctypes.PyDLL(str(built_file("libgltrace_objects.so")))
+    records = (c_char_p, c_uint64, c_void_p, c_void_p, ctypes.c_ssize_t, c_uint64)
+    library.make_calls.argtypes = (*records, *[ctypes.py_object] * 3)
+    library.make_calls.restype = ctypes.py_object
     return library
 
 

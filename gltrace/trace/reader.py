@@ -9,6 +9,7 @@ from collections import OrderedDict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 from pathlib import Path
 from typing import Self
 
@@ -22,9 +23,10 @@ from gltrace.trace.descriptions import Location, Origin, parse
 from gltrace.trace.index import Index, Indexer
 from gltrace.trace.labels import Labels, bears_on_labels, names_things
 from gltrace.trace.places import place_of
-from gltrace.trace.records import HEADER, FunctionTable
+from gltrace.trace.records import HEADER, FunctionTable, Stretch
 
 _CACHE_BYTES = 32 << 20
+_BATCH = 512  # records decoded at once: few enough to stay in the processor's cache
 
 
 @dataclass(frozen=True, slots=True)
@@ -236,28 +238,39 @@ class Trace:
         self, start: int = 0, stop: int | None = None, wanted: Callable[[FunctionKind], bool] | None = None
     ) -> Iterator[Call]:
         """Calls `start` to `stop - 1` and their events, so that adjoining ranges give each record once."""
+        return chain.from_iterable(map(self.functions.decode_many, self.stretches(start, stop, wanted)))
+
+    def stretches(
+        self,
+        start: int = 0,
+        stop: int | None = None,
+        wanted: Callable[[FunctionKind], bool] | None = None,
+        limit: int = _BATCH,
+    ) -> Iterator[Stretch]:
+        """What `records` decodes, at most `limit` records at a time."""
         stop = self.call_count if stop is None else min(stop, self.call_count)
         mask = bytearray(native.MAX_FUNCTIONS)
         for kind in self.functions.kinds.values():
             mask[kind.id] = wanted is None or wanted(kind)
         follows = {kind.id for kind in self.functions.kinds.values() if "after" in kind.traits}
-        decoders, frame, frame_stop = self.functions.decoders, 0, -1
+        frame, frame_stop = 0, -1
         for data, first_call in self.record_chunks(start, stop) if start < stop else ():
             offsets, numbers = self._list(data, first_call, bytes(mask))
             low, high = bisect_left(numbers, start - first_call), bisect_right(numbers, stop - first_call)
-            functions = memoryview(data)[4:].cast("H")
-            for at, number in zip(offsets[low:high], numbers[low:high], strict=True):
-                function = functions[at >> 1]
-                number += first_call
-                owner = number - 1 if function in follows and number else number
-                if not start <= owner < stop:
-                    continue
-                if owner >= frame_stop:
-                    frame = self.frame_of(owner)
-                    frame_stop = (
-                        self._frame_stops[frame] if frame < len(self._frame_stops) else self.call_count
-                    )
-                yield decoders[function](data, at, number, frame)
+            while low < high:
+                number, end = first_call + numbers[low], low + 1
+                is_after = HEADER.unpack_from(data, offsets[low])[1] in follows
+                owner = number - 1 if is_after and number else number
+                if start <= owner < stop:
+                    if owner >= frame_stop:
+                        frame = self.frame_of(owner)
+                        frame_stop = self._frame_stops[frame] if frame < len(self._frame_stops) else stop
+                    # Only at the edge of the range or of a frame does it matter whose an event is.
+                    if number > start:
+                        edge = min(stop, frame_stop) - first_call
+                        end = bisect_left(numbers, edge, end, min(high, low + limit))
+                    yield Stretch(data, offsets[low:end], numbers[low:end], first_call, frame)
+                low = end
 
     def split_at(self, wanted: Callable[[FunctionKind], bool]) -> Iterator[tuple[memoryview, Call | None]]:
         """Each wanted record, after the undecoded bytes that lead up to it. None ends a chunk."""

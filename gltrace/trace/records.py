@@ -1,10 +1,12 @@
 """Turns records into calls and back. native/common/record.h is the same layout in C."""
 
 import struct
+from array import array
 from collections.abc import Callable
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple, NoReturn
 
-from gltrace.api.signature import Signature
+from gltrace.api.signature import STRUCT_CODES, Signature
 from gltrace.errors import TraceError
 from gltrace.trace import native
 from gltrace.trace.call import OMITTED, Blob, Call, FunctionKind, Offset
@@ -19,6 +21,19 @@ _BLOB = struct.Struct("<IQI")
 
 BlobLoader = Callable[[int, int], bytes]
 Decoder = Callable[[Any, int, int, int], Call]  # data, offset, call number, frame
+
+
+class Stretch(NamedTuple):
+    """Checked records of one chunk and one frame, not yet decoded."""
+
+    data: bytes
+    offsets: "array[int]"
+    numbers: "array[int]"  # counted from `first_call`
+    first_call: int
+    frame: int
+
+    def part(self, start: int, stop: int | None) -> "Stretch":
+        return self._replace(offsets=self.offsets[start:stop], numbers=self.numbers[start:stop])
 
 
 def _decoder(function: FunctionKind, load_blob: BlobLoader) -> Decoder:
@@ -54,6 +69,17 @@ def _decoder(function: FunctionKind, load_blob: BlobLoader) -> Decoder:
     return decode if data_positions or has_result else decode_scalars
 
 
+def _recipe(function: FunctionKind) -> tuple[FunctionKind, bytes, bytes]:
+    """For native/objects/calls.c: a code for each parameter, and one for the result if there is one."""
+    codes = "".join("*" if kind == "data" else STRUCT_CODES[kind] for kind in function.signature.layout)
+    count = len(function.signature.parameters)
+    return function, codes[:count].encode(), codes[count:].encode()
+
+
+def _refuse_record() -> NoReturn:
+    raise TraceError("the trace holds a damaged record: record it again")
+
+
 def _item(value: Any) -> bytes:
     if value is None or value is OMITTED:
         return _WORD.pack(ITEM_NULL if value is None else ITEM_OMITTED)
@@ -82,6 +108,8 @@ class FunctionTable:
         self.decoders: dict[int, Decoder] = {}
         self.layouts = (native.Layout * native.MAX_FUNCTIONS)()
         self._load_blob = load_blob
+        self._recipes: list[object] = []  # by number
+        self._makers = (Call, Offset, partial(Blob, load=load_blob), None, OMITTED, _refuse_record)
 
     def add(self, number: int, signature: Signature, noted: bool = False) -> FunctionKind:
         items = signature.layout.count("data")
@@ -90,6 +118,8 @@ class FunctionTable:
             raise TraceError("the trace holds a damaged signature: record it again")
         kind = self.kinds[number] = FunctionKind(number, signature)
         self.decoders[number] = _decoder(kind, self._load_blob)
+        self._recipes += [None] * (number + 1 - len(self._recipes))
+        self._recipes[number] = _recipe(kind)
         flags = native.KNOWN | native.IS_EVENT * kind.is_event | native.IS_DRAW * ("draw" in kind.traits)
         scalar_bytes = struct.calcsize(signature.scalar_format)
         self.layouts[number] = native.Layout(scalar_bytes, items, flags | native.NOTED * noted)
@@ -98,3 +128,19 @@ class FunctionTable:
     def decode(self, data: Any, at: int, number: int = 0, frame: int = 0) -> Call:
         """The record must have passed the native checks."""
         return self.decoders[HEADER.unpack_from(data, at)[1]](data, at, number, frame)
+
+    def decode_many(self, stretch: Stretch) -> list[Call]:
+        """Several times as fast as `decode`."""
+        data, offsets, numbers, first_call, frame = stretch
+        calls: list[Call] = native.objects().make_calls(
+            data,
+            len(data),
+            offsets.buffer_info()[0],
+            numbers.buffer_info()[0],
+            min(len(offsets), len(numbers)),
+            first_call,
+            frame,
+            self._recipes,
+            self._makers,
+        )
+        return calls

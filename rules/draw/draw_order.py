@@ -64,7 +64,7 @@ class DrawOrder(Rule):
         if any(each.aspect is Aspect.DEPTH for each in event.whole + event.partial):
             self._note_break(event.call)
 
-    @on_call("glViewport")
+    @on_call("glViewport", repeats=False)
     def note_viewport(self, call: Call) -> None:
         if self.model.context and call.args != self.model.context.get("viewport"):
             self._note_break(call)

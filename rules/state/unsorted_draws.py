@@ -59,7 +59,7 @@ class UnsortedDraws(Rule):
     def note_clear(self, event: Clear) -> None:
         self._note_boundary(event.call)
 
-    @on_call("glViewport")
+    @on_call("glViewport", repeats=False)
     def note_viewport(self, call: Call) -> None:
         if self.model.context and self.model.context.get("viewport") != call.args:
             self._note_boundary(call)

@@ -59,8 +59,10 @@ class VaoModifiedInLoop(Rule):
         self._routines = Routines(model.trace)
         if any(name.startswith("glBindVertexArray") for name in model.trace.index.call_counts):
             model.on_call(LAYOUT_FUNCTIONS, self._check_layout)
-            model.on_call(("glEnableVertexAttribArray", "glDisableVertexAttribArray"), self._check_enable)
-            model.on_call(("glBindBuffer",), self._check_elements)
+            model.on_call(
+                ("glEnableVertexAttribArray", "glDisableVertexAttribArray"), self._check_enable, repeats=False
+            )
+            model.on_call(("glBindBuffer",), self._check_elements, repeats=False)
 
     def _drawn_array(self) -> VertexArray | None:
         context = self.model.context
