@@ -59,6 +59,11 @@ def summary_json(trace: Trace) -> dict[str, Any]:
     }
 
 
+def _driver_text(context: ContextInfo) -> str:
+    version = context.version_text or f"version {context.version / 10}"
+    return f"{version} on {context.renderer or 'an unknown driver'}, by {context.platform}"
+
+
 def _surface_text(surface: SurfaceInfo) -> str:
     parts = [
         f"{surface.kind} {surface.width}×{surface.height}",
@@ -88,7 +93,7 @@ def _rows(trace: Trace) -> Iterator[tuple[str, str]]:
         ", ".join(map(counted, (trace.call_count, len(frames), index.draws), ("call", "frame", "draw"))),
     )
     yield "Frames end", _FRAME_ENDS[index.frames_end_at]
-    for driver in {f"{c.version_text} on {c.renderer}, by {c.platform}": 0 for c in trace.contexts.values()}:
+    for driver in {_driver_text(context): 0 for context in trace.contexts.values()}:
         yield "Driver", driver
     yield "Contexts", str(len(trace.contexts))
     for text in list(dict.fromkeys(map(_surface_text, trace.surfaces.values())))[:_LISTED]:
