@@ -80,6 +80,8 @@ _PROTOTYPES: dict[str, tuple[Any, ...]] = {
     "remove_share_group": (None, c_void_p, c_uint32),
     "kind": (c_int, c_char_p),
     "real_name": (c_size_t, c_void_p, c_uint32, c_int, c_uint64),
+    "forget_name": (None, c_void_p, c_int, c_uint64),
+    "forget_mapping": (None, c_void_p, c_uint32),
     "recorded_framebuffer": (c_uint32, c_void_p, c_uint32),
     "real_location": (c_int32, c_void_p, c_uint32, c_int32),
     "begin_interface": (None, c_void_p, c_uint32, c_bool),

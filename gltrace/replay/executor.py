@@ -1,9 +1,10 @@
 """Feeds a trace's chunks to the native executor, and answers its questions."""
 
 import ctypes
-from collections.abc import Callable, Collection, Mapping
-from itertools import chain
-from typing import TYPE_CHECKING, Any, TypeAlias
+from collections.abc import Callable, Collection, Iterator, Mapping
+from copy import copy
+from itertools import chain, tee
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import xxhash
 
@@ -22,6 +23,16 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 SkipMask: TypeAlias = "bytes | bytearray | NDArray[np.bool_]"
+
+
+class Cursor(NamedTuple):
+    """A place between two calls."""
+
+    chunk: bytes
+    following: Iterator[tuple[bytes, int]]
+    offset: int
+    position: int
+    last_context: int
 
 
 def _route(function: FunctionKind, handed_back: Collection[str]) -> Route:
@@ -158,6 +169,23 @@ class Executor:
         if self._failure:
             raise self._failure
         return halt
+
+    def cursor(self) -> Cursor:
+        self._chunks, following = tee(self._chunks)
+        return Cursor(self._chunk, following, self._control.offset, self.position, self.last_context)
+
+    def move_back(self, cursor: Cursor) -> None:
+        control = self._control
+        self._chunk, self._chunks = cursor.chunk, copy(cursor.following)
+        control.chunk = ctypes.cast(ctypes.c_char_p(self._chunk), ctypes.c_void_p)
+        control.chunk_size, control.offset = len(self._chunk), cursor.offset
+        control.position, control.last_context = cursor.position, cursor.last_context
+
+    def forget_name(self, kind: str, recorded: int) -> None:
+        self._library.executor_forget_name(self._handle, self._library.executor_kind(kind.encode()), recorded)
+
+    def forget_mapping(self, real_buffer: int) -> None:
+        self._library.executor_forget_mapping(self._handle, real_buffer)
 
     def rehearse(self) -> None:
         """Executes the next call, with the client memory that it needs, and stays before it."""

@@ -8,7 +8,7 @@ from gltrace.replay.bindings import Halt
 from gltrace.replay.contexts import Contexts, Current
 from gltrace.replay.edits import BuildReport, ShaderEdit
 from gltrace.replay.egl import Display
-from gltrace.replay.executor import Executor, SkipMask
+from gltrace.replay.executor import Cursor, Executor, SkipMask
 from gltrace.replay.functions import choose_function
 from gltrace.replay.programs import match_program
 from gltrace.replay.relinking import relinked
@@ -125,6 +125,20 @@ class Session:
     def rehearse(self) -> None:
         """Executes the next call without moving on, so it will be executed again."""
         self._executor.rehearse()
+
+    def cursor(self) -> Cursor:
+        return self._executor.cursor()
+
+    def move_back(self, cursor: Cursor) -> None:
+        """The caller has put GL back as it was there."""
+        self._executor.move_back(cursor)
+
+    def forget_name(self, kind: str, recorded: int) -> None:
+        """Of an object of the current context, which the caller has deleted."""
+        self._executor.forget_name(kind, recorded)
+
+    def forget_mapping(self, real_buffer: int) -> None:
+        self._executor.forget_mapping(real_buffer)
 
     def make_current(self, context: int) -> bool:
         """With the surfaces that the app last gave it. False if there is no such context now."""

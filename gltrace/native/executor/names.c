@@ -143,6 +143,15 @@ EXPORT uintptr_t executor_real_name(struct executor *executor, uint32_t id, enum
     return context ? known_name(executor, context, kind, recorded) : 0;
 }
 
+/* These two are for when Python has undone a call. */
+EXPORT void executor_forget_name(struct executor *executor, enum kind kind, uint64_t recorded) {
+    if (executor->current) forget_name(executor, kind, recorded);
+}
+
+EXPORT void executor_forget_mapping(struct executor *executor, GLuint buffer) {
+    if (executor->current) forget_mapping(executor->context->shared, buffer);
+}
+
 EXPORT GLuint executor_recorded_framebuffer(struct executor *executor, GLuint real) {
     return executor->current ? table_get(&executor->current->names, RECORDED_FRAMEBUFFER, real) : 0;
 }
