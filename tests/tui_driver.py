@@ -20,6 +20,9 @@ class Driver:
     def selection(self):
         return self.app.controller.selection
 
+    def pane(self, kind):
+        return next(pane for pane in self.app.screen_stack[0].panes if isinstance(pane, kind))
+
     async def settle(self):
         """Waits until nothing is left running in the background, lint included."""
         async with asyncio.timeout(60):

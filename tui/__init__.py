@@ -1,18 +1,18 @@
 """The terminal debugger. Its logic is in `gltrace.debugger`."""
 
-import logging
-import sys
 from pathlib import Path
 
-from gltrace.debugger.session import Session
+from . import startup
 
 
 def view(path: Path) -> None:
-    # It logs a traceback when a terminal, such as tmux, does not answer its questions.
-    logging.getLogger("textual_image").addHandler(logging.NullHandler())
-    # The state model runs on a thread, and the screen must get its turn sooner than Python's default allows.
-    sys.setswitchinterval(0.0005)
+    startup.tune_python()
+    from gltrace.debugger.session import Session
+
     with Session(path) as session:
+        # The replay worker makes the first picture while Textual loads, and keeps it for the pane.
+        session.replay.picture(session, session.first_selection())
+        startup.load_libraries()
         from .app import Debugger
 
         app = Debugger(session)

@@ -34,12 +34,14 @@ from .widgets.picture import PicturePane
 from .widgets.row_list import RowList
 
 SLOW_MOVE_SECONDS = 0.7
+WIDTHS = [(0, "-narrow"), (130, "-wide")]
+HEIGHTS = [(0, "-short"), (38, "-tall")]
 
 
 class Workbench(Screen[None]):
     AUTO_FOCUS = "CallTree"
-    HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (130, "-wide")]  # noqa: RUF012
-    VERTICAL_BREAKPOINTS = [(0, "-short"), (38, "-tall")]  # noqa: RUF012
+    HORIZONTAL_BREAKPOINTS = WIDTHS
+    VERTICAL_BREAKPOINTS = HEIGHTS
     BINDINGS: ClassVar[list[BindingType]] = list(KEYS)
 
     def __init__(self, controller: Controller) -> None:
@@ -49,6 +51,9 @@ class Workbench(Screen[None]):
         self.panes = [pane(controller) for pane in pane_classes()]
         self._one_move_at_a_time = asyncio.Lock()
         self._sought = ""
+        # Textual would set these only after it has painted the screen once in the wrong shape.
+        for length, steps in zip(self.app.size, (WIDTHS, HEIGHTS), strict=True):
+            self.add_class(max(step for step in steps if step[0] <= length)[1], update=False)
 
     def compose(self) -> ComposeResult:
         yield FrameStrip(self.controller)
@@ -57,7 +62,9 @@ class Workbench(Screen[None]):
             yield PicturePane(self.controller)
             with TabbedContent():
                 for number, pane in enumerate(self.panes, 1):
-                    yield TabPane(f"[dim]{number}[/] {pane.TITLE}", pane, id=f"tab-{number}")
+                    # The others are mounted when they are first opened, which spares the first screen.
+                    content = [pane] if number == 1 else []
+                    yield TabPane(f"[dim]{number}[/] {pane.TITLE}", *content, id=f"tab-{number}")
         yield Footer(compact=True, show_command_palette=False)
 
     def on_mount(self) -> None:
@@ -73,9 +80,12 @@ class Workbench(Screen[None]):
     def on_frame_strip_chosen(self, event: FrameStrip.Chosen) -> None:
         self._move(lambda _: self.navigator.go_to(f"frame {event.frame}"))
 
-    def action_step(self, unit: str, direction: int) -> None:
+    async def on_tabbed_content_tab_activated(self, event: TabbedContent.TabActivated) -> None:
+        await self._fill_tab(self.query(TabPane).nodes.index(event.pane) + 1)
+
+    async def action_step(self, unit: str, direction: int) -> None:
         if unit == Unit.FINDING:
-            self._open_tab([type(pane) for pane in self.panes].index(FindingsPane) + 1)
+            await self._open_tab([type(pane) for pane in self.panes].index(FindingsPane) + 1)
         self._move(lambda call: self.navigator.step(call, Unit(unit), direction))
 
     def action_go_to(self) -> None:
@@ -138,21 +148,21 @@ class Workbench(Screen[None]):
         else:
             self.notify("Only a draw can be switched off: d goes to the next one.", timeout=3)
 
-    def action_edit_shader(self) -> None:
-        pane = self.query_one(ShadersPane)
+    async def action_edit_shader(self) -> None:
+        pane = next(pane for pane in self.panes if isinstance(pane, ShadersPane))
         if not self.query_one(TabbedContent).display:
             self.action_enlarge()
-        self.action_tab(self.panes.index(pane) + 1)
+        await self.action_tab(self.panes.index(pane) + 1)
         pane.edit()
 
     def action_undo_edits(self) -> None:
         self.controller.undo_edits()
 
-    def action_tab(self, number: int) -> None:
+    async def action_tab(self, number: int) -> None:
         if number <= len(self.panes):
             if not self.query_one(TabbedContent).display:
                 self.action_enlarge()
-            self._open_tab(number)
+            await self._open_tab(number)
             # At once, for keys that were typed ahead; and again, for what the pane shows only when open.
             self._focus_pane(number)
             self.call_after_refresh(self._focus_pane, number)
@@ -175,7 +185,13 @@ class Workbench(Screen[None]):
             sections[pane.TITLE or "Picture"] = vars(type(pane)).get("BINDINGS", ())
         self.app.push_screen(Help(sections))
 
-    def _open_tab(self, number: int) -> None:
+    async def _fill_tab(self, number: int) -> None:
+        tab = self.query_one(f"#tab-{number}")
+        if not tab.children:
+            await tab.mount(self.panes[number - 1])
+
+    async def _open_tab(self, number: int) -> None:
+        await self._fill_tab(number)
         tabs = self.query_one(TabbedContent)
         if tabs.active != f"tab-{number}" and tabs.has_focus_within:
             # Focus left in the old tab would bring that tab back.

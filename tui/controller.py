@@ -32,6 +32,7 @@ class Controller:
     def select(self, selection: Selection) -> None:
         if selection != self.selection:
             self.selection = selection
+            self.session.state.give_way()
             self.selection_changed.publish(selection)
 
     def set_edits(self, edits: Edits) -> None:

@@ -45,6 +45,9 @@ class Look:
         return replace(self, value_range=(low, high))
 
     def image(self, picture: Picture, overlay: OverlayView | None = None) -> Image.Image:
+        is_rgba8 = picture.channels == "RGBA" and picture.values.dtype == np.uint8
+        if is_rgba8 and not overlay and not self.describe(picture) and picture.natural_range() == (0, 255):
+            return Image.fromarray(picture.values).convert("RGB")  # much faster than NumPy drops a channel
         colours = picture.to_8bit(self.channel_in(picture), self.value_range)
         if overlay and overlay.marks is not None:
             colours = painted(colours, overlay.marks, overlay.legend)

@@ -1,5 +1,6 @@
 """The state model at any call, in the background, from the nearest checkpoint."""
 
+import time
 from bisect import bisect_right, insort
 from collections.abc import Callable, Hashable
 from concurrent.futures import Future
@@ -15,8 +16,10 @@ T = TypeVar("T")
 # Distances in calls.
 CLOSEST_CHECKPOINTS = 2_000
 FARTHEST_CHECKPOINTS = 250_000
-BETWEEN_INTERRUPTIONS = 10_000
+BETWEEN_INTERRUPTIONS = 2_000
+LONG_WAY = 50_000
 MAX_CHECKPOINTS = 32
+GIVE_WAY_SECONDS = 0.06
 
 _position = attrgetter("position")
 
@@ -29,6 +32,11 @@ class StateService:
         self._checkpoints = [Model(trace)]
         self.worker = Worker("state")
         self.progress = 1.0  # of the way to the call that was asked for
+        self._giving_way = False
+
+    def give_way(self) -> None:
+        """Has a long job rest for a moment, because it takes turns with the screen."""
+        self._giving_way = True
 
     def after(self, key: Hashable, call: int, read: Callable[[Model], T]) -> Future[T]:
         """`read` gets the state just after `call`, and must not change it."""
@@ -41,6 +49,9 @@ class StateService:
     def advance(self, model: Model, stop: int) -> None:
         """For jobs: `model.run(stop)`, but a newer request can end it."""
         for position in range(model.position, stop, BETWEEN_INTERRUPTIONS):
+            if self._giving_way and stop - position > LONG_WAY:
+                time.sleep(GIVE_WAY_SECONDS)
+            self._giving_way = False
             self.worker.stop_if_superseded()
             model.run(min(position + BETWEEN_INTERRUPTIONS, stop))
 

@@ -165,3 +165,11 @@ def test_view_explains_a_bad_file_and_a_missing_terminal(path, tmp_path):
     for file, cause in (tmp_path / "absent", "absent"), (path, "needs a terminal"):
         done = gltrace("view", file)
         assert done.returncode == 2 and cause in done.stderr and "Traceback" not in done.stderr
+
+
+async def test_a_click_opens_a_tab_for_the_first_time(path):
+    async with debugging(path, (200, 50)) as user:
+        assert "only changes" not in user.text()
+        await user.click(user.app.query("ContentTab")[2])
+        await user.settle()
+        assert "only changes" in user.text()

@@ -21,7 +21,7 @@ async def test_each_kind_of_resource_shows_what_it_holds(record_c, tmp_path, mon
     monkeypatch.chdir(tmp_path)
 
     async with debugging(path, (200, 50)) as user:
-        pane = user.app.query_one(ResourcesPane)
+        pane = user.pane(ResourcesPane)
         await user.press(str(user.app.screen.panes.index(pane) + 1))
         assert [(each.kind, bool(each.roles)) for each in pane.list.resources] == [
             *(("texture", True), ("buffer", True), ("program", True)),

@@ -63,7 +63,7 @@ def middle(user):
 
 
 async def apply(user, text):
-    pane = user.app.query_one(ShadersPane)
+    pane = user.pane(ShadersPane)
     await user.press("e")
     pane.editor.load_text(text)
     await user.press("ctrl+s")
@@ -105,7 +105,7 @@ async def test_an_edit_keeps_the_apps_uniforms_blocks_and_attributes(tmp_path_fa
 
 async def test_errors_show_at_their_line_and_lose_nothing(tmp_path_factory):
     async with debugging(shared_trace(tmp_path_factory, INTERFACE), (80, 24)) as user:
-        pane, start = user.app.query_one(ShadersPane), user.selection
+        pane, start = user.pane(ShadersPane), user.selection
         await user.press("e")
         await user.press("down", "down", *"qfxU1", "space", "ctrl+s")
         assert user.selection == start and not user.session.replay.edits and middle(user) == OWN

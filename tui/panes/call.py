@@ -1,5 +1,7 @@
 """The selected call: its arguments, its findings and its line of source."""
 
+import re
+
 from rich.console import Group, RenderableType
 from rich.syntax import Syntax
 from rich.table import Table
@@ -25,6 +27,7 @@ class CallPane(Pane):
     TITLE = "Call"
     ORDER = 10
 
+    _shape = ""
     _highlighted: tuple[Location, int] | None = None
 
     def compose(self) -> ComposeResult:
@@ -49,8 +52,11 @@ class CallPane(Pane):
             )
             for finding in (findings.all[position] for position in findings.at(call.number))
         ]
+        rows = _arguments(call, self.session.trace.labels)
+        # Text that differs only in its digits takes the same room, which spares laying the screen out.
+        old, self._shape = self._shape, re.sub("[0-9]", "0", repr([rows, *map(str, (heading, *found))]))
         self.query_one("#call-arguments", Static).update(
-            Group(heading, _arguments(call, self.session.trace.labels), *found)
+            Group(heading, _table(rows), *found), layout=self._shape != old
         )
         location = self.session.trace.location(call.site)
         if self._highlighted != (location, self.size.height):  # highlighting is the dearest part of a step
@@ -82,13 +88,17 @@ class CallPane(Pane):
         return Group(heading, source)
 
 
-def _arguments(call: Call, labels: Labels) -> Table:
-    table = Table.grid(padding=(0, 2))
-    table.add_column(style=MUTED, no_wrap=True)
-    table.add_column(overflow="fold")
+def _arguments(call: Call, labels: Labels) -> list[tuple[str, str]]:
     rows = format_arguments(call, labels)
     if result := call.function.signature.result:
         rows.append(("returns", format_value(call, result, call.result)))
+    return rows
+
+
+def _table(rows: list[tuple[str, str]]) -> Table:
+    table = Table.grid(padding=(0, 2))
+    table.add_column(style=MUTED, no_wrap=True)
+    table.add_column(overflow="fold")
     for name, value in rows:
         table.add_row(Text(name), Text(value, VALUE))
     return table

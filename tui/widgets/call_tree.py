@@ -1,6 +1,7 @@
 """The selected frame's passes, debug groups and calls."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import ClassVar
 
 from rich.text import Text
@@ -38,6 +39,7 @@ class CallTree(RowList):
         self._matches: Sequence[int] = ()
         self._titles = ("", "")
         self._number_width = 1
+        self._call_text = lru_cache(maxsize=512)(self._format)
         self.all_calls = False
         self.filter_text = ""
         self.has_passes = False
@@ -67,12 +69,7 @@ class CallTree(RowList):
         indent = " " * (1 + row.depth * _indent_step(width))
         if not (branch := row.branch):
             mark = gravest_mark(findings, findings.at(row.call))
-            try:
-                call = call_text(
-                    self._session.call(row.call), self._session.trace.labels, brief=width < NARROW
-                )
-            except TraceError:
-                call = Text("damaged", MUTED)
+            call = self._call_text(row.call, width < NARROW)
             if row.call in self._session.replay.edits.switched_off:
                 call = Text.assemble(
                     ("off ", f"bold {SEVERITY_COLOURS['warning']}"), (call.plain, f"strike {MUTED}")
@@ -115,6 +112,12 @@ class CallTree(RowList):
     def action_unfold(self) -> None:
         if (branch := self._branch_at_cursor()) and branch.key in self._folded:
             self.action_toggle_fold()
+
+    def _format(self, call: int, brief: bool) -> Text:
+        try:
+            return call_text(self._session.call(call), self._session.trace.labels, brief)
+        except TraceError:
+            return Text("damaged", MUTED)
 
     def _branch_at_cursor(self) -> Branch | None:
         return None if self.cursor is None else self.rows[self.cursor].branch

@@ -2,6 +2,7 @@
 
 import os
 from functools import lru_cache
+from itertools import groupby
 
 import numpy as np
 from PIL import Image, ImageDraw
@@ -32,8 +33,20 @@ def terminal_graphics() -> Graphics | None:
 
 
 @lru_cache(maxsize=16384)
-def _half_block(top: tuple[int, int, int], bottom: tuple[int, int, int]) -> Segment:
-    return Segment("▀", Style.from_color(Color.from_rgb(*top), Color.from_rgb(*bottom)))
+def _cell_style(colours: bytes) -> Style:
+    return Style.from_color(Color.from_rgb(*colours[:3]), Color.from_rgb(*colours[3:]))
+
+
+def _cell_rows(dots: Image.Image) -> list[bytes]:
+    """Six bytes a cell: the upper half's colour, then the lower's."""
+    values = np.asarray(dots)
+    return [row.tobytes() for row in np.concatenate([values[::2], values[1::2]], axis=2)]
+
+
+@lru_cache(maxsize=256)
+def _half_blocks(row: bytes) -> Strip:
+    runs = groupby(row[at : at + 6] for at in range(0, len(row), 6))
+    return Strip([Segment("▀" * len(list(run)), _cell_style(cell)) for cell, run in runs], len(row) // 6)
 
 
 class Canvas(Widget):
@@ -55,7 +68,7 @@ class Canvas(Widget):
         super().__init__()
         graphics = terminal_graphics()
         self._graphics = graphics() if graphics else None
-        self._lines: list[Strip] = []
+        self._lines: list[bytes] = []
         self._area = Region()
         self._held_at: Offset | None = None
         self._was_dragged = False
@@ -126,7 +139,7 @@ class Canvas(Widget):
         width, style = self.size.width, self.rich_style
         if not 0 <= y - self._area.y < len(self._lines):
             return Strip.blank(width, style)
-        line = Strip.join([Strip.blank(self._area.x, style), self._lines[y - self._area.y]])
+        line = Strip.join([Strip.blank(self._area.x, style), _half_blocks(self._lines[y - self._area.y])])
         return line.adjust_cell_length(width, style)
 
     def _place_of(self, event: events.MouseEvent) -> tuple[float, float] | None:
@@ -140,7 +153,7 @@ class Canvas(Widget):
         )
 
     def _paint(self) -> None:
-        self._lines = []
+        old_lines, old_area, self._lines = self._lines, self._area, []
         dots = self._dots(self.image) if self.image and self.size.area else None
         if self._graphics is not None:
             self._graphics.display = dots is not None
@@ -148,11 +161,13 @@ class Canvas(Widget):
             self._graphics.styles.offset = self._area.offset
             self._graphics.image = dots
         elif dots:
-            rows = np.asarray(dots).tolist()
-            for tops, bottoms in zip(rows[::2], rows[1::2], strict=True):
-                cells = map(_half_block, map(tuple, tops), map(tuple, bottoms))
-                self._lines.append(Strip(cells, self._area.width))
-        self.refresh()
+            self._lines = _cell_rows(dots)
+        if not (self._lines and old_lines and self._area == old_area):
+            self.refresh()
+            return
+        for y, (old, new) in enumerate(zip(old_lines, self._lines, strict=True), self._area.y):
+            if old != new:
+                self.refresh(Region(0, y, self.size.width, 1))
 
     def _cell(self) -> tuple[int, int]:
         return (1, 2) if self._graphics is None else get_cell_size()

@@ -119,13 +119,12 @@ class FrameStrip(Widget):
         (frames, width), measure = self._window(), MEASURES[name]
         # Loading dwarfs every later frame, so it does not set the scale.
         highest = max((measure(frame) for frame in frames if frame.number), default=0) or 1
-        text = Text.assemble((name.ljust(LABEL_WIDTH), MUTED))
+        text = Text.assemble((name.ljust(LABEL_WIDTH), MUTED), style="#4c5478")
         for frame in frames:
             # The tallest is left for what goes off the scale, which also keeps the rows apart.
             bar = BARS[min(round(measure(frame) / highest * (len(BARS) - 3)), len(BARS) - 1)]
             selected = frame.number == self._controller.selection.frame
-            style = f"{ACCENT} on #34406b" if selected else "#4c5478"
-            text.append(bar * max(width - 1, 1), style)
+            text.append(bar * max(width - 1, 1), f"{ACCENT} on #34406b" if selected else "")
             text.append(" " * (width > 1))
         return text
 
@@ -135,5 +134,5 @@ class FrameStrip(Widget):
         for frame in frames:
             mark = gravest_mark(findings, findings.within(frame.start, frame.stop))
             mark.align("left", width)
-            text += mark
+            text.append_text(mark)
         return text

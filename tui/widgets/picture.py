@@ -231,7 +231,8 @@ class PicturePane(Pane, can_focus=True):
                 self._legend(),
             ]
         self._readout.display = any(lines)
-        self._readout.update(Text("  ").join(line for line in lines if line))
+        if any(lines):  # an update lays the whole screen out again
+            self._readout.update(Text("  ").join(line for line in lines if line))
 
     def _with_hints(self, facts: str) -> Text:
         """As many keys as the border has room for."""

@@ -1,13 +1,22 @@
 """A list of any length that builds only the rows on screen."""
 
+from functools import lru_cache
 from typing import ClassVar
 
-from rich.text import Text
+from rich.console import Console
+from rich.style import Style
+from rich.text import Span, Text
 from textual import events
 from textual.binding import Binding, BindingType
 from textual.geometry import Region, Size
 from textual.scroll_view import ScrollView
 from textual.strip import Strip
+
+
+@lru_cache(maxsize=512)
+def _strip(console: Console, text: str, spans: tuple[Span, ...], style: str | Style, width: int) -> Strip:
+    """Kept, because a step leaves most rows as they were."""
+    return Strip(Text(text, style, spans=list(spans)).render(console), width)
 
 
 class RowList(ScrollView, can_focus=True):
@@ -76,7 +85,7 @@ class RowList(ScrollView, can_focus=True):
         text.stylize_before(self.rich_style)
         if index == self.cursor:
             text.stylize(self.get_component_rich_style("row-list--cursor").background_style)
-        return Strip(text.render(self.app.console), width)
+        return _strip(self.app.console, text.plain, tuple(text.spans), text.style, width)
 
     def _reveal_cursor(self) -> None:
         if self.cursor is not None:
