@@ -9,6 +9,7 @@ from gltrace.errors import ReplayError
 from gltrace.replay.edits import NO_EDITS, Edits
 from gltrace.replay.protocol import Status
 from gltrace.replay.session import Session
+from gltrace.replay.shortcuts import Shortcuts
 from gltrace.trace.reader import Trace
 
 if TYPE_CHECKING:
@@ -29,6 +30,9 @@ class Player:
         self.edits = NO_EDITS
         self._skip = self.edits.skip_mask()
         self.trace = Trace(path)
+        self._shortcuts = Shortcuts(self.trace, self.check_wanted)
+        self.exact_from = 0  # a seek left calls out before here, so GL was not true until then
+        self.left_out = 0  # calls, by all seeks
         self.session = Session(self.trace, call_address=ctypes.addressof(status) + Status.call.offset)
 
     @cached_property
@@ -52,7 +56,7 @@ class Player:
         """Starts on a request, with none of the last one's settings."""
         self._serial = serial
         if edits != self.edits:
-            if edits.differ_before(self.edits, self.session.position):
+            if edits.differ_before(self.edits, max(self.session.position, self.exact_from)):
                 self.spoil()
                 self.session.builds.clear()
             self.edits, self._skip, self.session.shader_edits = edits, edits.skip_mask(), edits.shaders
@@ -85,19 +89,30 @@ class Player:
             self.trace.call(call)  # says which calls there are
         self.seek(call + 1)
 
-    def seek(self, position: int, final: int | None = None) -> None:
-        """Leaves just the calls before `position` executed. `final` is the goal for progress reports."""
+    def seek(self, position: int, final: int | None = None, every_call: bool = False) -> None:
+        """Leaves just the calls before `position` executed. `final` is the goal for progress reports.
+
+        Draws whose results do not last until then are left out, unless something is watching them.
+        """
         session, status = self.session, self._status
+        is_watched = every_call or session.on_present or session.check_readbacks or session.collect_errors
+        horizon = 0 if is_watched else self._shortcuts.horizon(position)
+        if max(session.position, horizon) < self.exact_from:
+            self.spoil()  # a withdrawn seek left out what this one needs
         if self._is_spoiled or position < session.position:
             if "reader" in vars(self):
                 self.reader.close()
             session.restart()
+            self.exact_from = 0
             self._is_spoiled = False
         status.target = final or position
+        if skip := self._shortcuts.mask(session.position, horizon, self.edits):
+            self.exact_from = horizon
+            self.left_out += skip.count(True)
         for stop in range(session.position, position, CALLS_BETWEEN_CHECKS):
             self.check_wanted()
             # An error would leave a call half done.
             self._is_spoiled = status.executing = True
-            session.run_until(min(stop + CALLS_BETWEEN_CHECKS, position), self._skip)
+            session.run_until(min(stop + CALLS_BETWEEN_CHECKS, position), skip or self._skip)
             self._is_spoiled = status.executing = False
         status.call = max(0, position - 1)

@@ -35,10 +35,26 @@ static inline bool enter_context(struct executor *executor, uint32_t id) {
     return id;
 }
 
+static inline bool is_skipped(const struct control *control, uint64_t call) {
+    return call - control->skip_first < control->skip_count && control->skip[call - control->skip_first];
+}
+
+/* Another thread's call may come between an event and the draw that it belongs to. */
+static bool precedes_skipped_call(const struct control *control, const struct record_header *event) {
+    if (!is_skipped(control, control->position)) return false;
+    for (uint64_t at = control->offset; at < control->chunk_size && record_fits(control->chunk, at, control->chunk_size);) {
+        const struct record_header *next = (const void *)(control->chunk + at);
+        if (control->routes[next->function].flags & ROUTE_CALL) return next->context == event->context;
+        at += next->size;
+    }
+    return false;
+}
+
 static void execute_event(struct executor *executor, const struct record_header *record, uint32_t operation) {
     const struct stored_item *data = executor->items;
     if (operation == ID_event_memory) {
         const struct scalars_event_memory *event = executor->scalars;
+        if (precedes_skipped_call(&executor->control, record)) return;
         if (enter_context(executor, record->context)) keep_memory(executor, event->address, data);
     } else if (operation == ID_event_mapped) {
         const struct scalars_event_mapped *event = executor->scalars;
@@ -60,10 +76,6 @@ static inline void execute_call(struct executor *executor, const struct record_h
         GLenum error = executor->context->gl.GetError();
         if (error) control->report_error(error), discard_errors(executor);
     }
-}
-
-static inline bool is_skipped(const struct control *control, uint64_t call) {
-    return call - control->skip_first < control->skip_count && control->skip[call - control->skip_first];
 }
 
 EXPORT enum halt executor_run(struct executor *executor) {

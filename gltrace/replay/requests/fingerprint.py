@@ -10,6 +10,7 @@ from gltrace.replay.protocol import Request
 
 if TYPE_CHECKING:
     from gltrace.replay.player import Player
+    from gltrace.trace.reader import Frame
 
 
 class FramePrint(Struct, frozen=True, array_like=True):
@@ -24,14 +25,40 @@ class Fingerprints(Struct, frozen=True):
     problems: tuple[str, ...]
 
 
+def _finish_frame(player: "Player", frame: "Frame", final: int, compared: int, different: int) -> FramePrint:
+    """The counts are of the reads before the frame."""
+    import xxhash
+
+    from gltrace.replay.snapshots import play_frame
+
+    picture, reads = play_frame(player, frame, final)[0].picture, player.session.readbacks
+    shown = None
+    if picture and picture.kind not in ("depth", "stencil"):
+        shown = xxhash.xxh3_64_intdigest(picture.values.tobytes())
+    return FramePrint(shown, reads.compared - compared, tuple(reads.checksums[different:]))
+
+
+class FramePrints(Request[tuple[FramePrint, ...]], frozen=True):
+    """Of some frames, in order, with every call before them executed."""
+
+    frames: tuple[int, ...]
+
+    def answer(self, player: "Player") -> tuple[FramePrint, ...]:
+        frames, session, prints = [player.trace.all_frames[each] for each in self.frames], player.session, []
+        player.seek(0)
+        for frame in frames:
+            session.check_readbacks = False
+            player.seek(frame.start, frames[-1].stop, every_call=True)
+            session.check_readbacks, reads = True, session.readbacks
+            prints.append(_finish_frame(player, frame, frames[-1].stop, reads.compared, len(reads.checksums)))
+        return tuple(prints)
+
+
 class Fingerprint(Request[Fingerprints], frozen=True):
     """Replays with garbage in place of whatever is invalidated."""
 
     def answer(self, player: "Player") -> Fingerprints:
-        import xxhash
-
         from gltrace.replay.garbage import INVALIDATES, spoil_invalidated
-        from gltrace.replay.snapshots import play_frame
 
         trace, session, prints = player.trace, player.session, []
         player.seek(0)
@@ -46,13 +73,7 @@ class Fingerprint(Request[Fingerprints], frozen=True):
                     player.seek(call.number + 1, trace.call_count)
                     if call.context and session.make_current(call.context):
                         spoil_invalidated(call)
-                picture = play_frame(player, frame, trace.call_count)[0].picture
-                shown = None
-                if picture and picture.kind not in ("depth", "stencil"):
-                    shown = xxhash.xxh3_64_intdigest(picture.values.tobytes())
-                prints.append(
-                    FramePrint(shown, reads.compared - compared, tuple(reads.checksums[different:]))
-                )
+                prints.append(_finish_frame(player, frame, trace.call_count, compared, different))
         finally:
             player.spoil()
         return Fingerprints(tuple(prints), player.problems)
@@ -64,7 +85,7 @@ class TimeReplay(Request[float], frozen=True):
     def answer(self, player: "Player") -> float:
         player.seek(0)
         start = time.perf_counter()
-        player.seek(player.trace.call_count)
+        player.seek(player.trace.call_count, every_call=True)
         if player.session.current:
             player.session.display.gl.glFinish()
         return time.perf_counter() - start

@@ -37,6 +37,7 @@ class Play(Request[PlayReport], frozen=True):
         final = spans[-1][-1].stop if spans else 0
         snapshots = Snapshots(player, Path(self.snapshots)) if self.snapshots else None
         player.seek(0)
+        left_out_before = player.left_out
         for span in spans:
             session.check_readbacks = False
             player.seek(span[0].start, final)
@@ -44,9 +45,9 @@ class Play(Request[PlayReport], frozen=True):
             if snapshots:
                 for frame in span:
                     snapshots.play_and_save(frame, final)
-            player.seek(span[-1].stop, final)
+            player.seek(span[-1].stop, final, every_call=True)
         return PlayReport(
-            calls=final,
+            calls=final - (player.left_out - left_out_before),
             frames=sum(frame.ended for span in spans for frame in span),
             snapshots=snapshots.saved if snapshots else 0,
             missed_snapshots=tuple(snapshots.missed if snapshots else ()),

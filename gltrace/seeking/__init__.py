@@ -1,0 +1,1 @@
+"""Works out which draws, clears and copies a later moment depends on. It needs no GL."""

@@ -1,0 +1,67 @@
+"""Walks the steps backward, to find those whose results nothing comes to need."""
+
+from bisect import bisect_left
+from collections.abc import Callable, Collection, Hashable, Sequence
+from operator import attrgetter
+
+from gltrace.seeking.steps import Steps
+from gltrace.seeking.things import Image, Step
+
+
+class _Needs:
+    def __init__(self, steps: Steps, start: int, stop: int) -> None:
+        first, last = (bisect_left(steps.found, each, key=attrgetter("start")) for each in (start, stop))
+        self._steps, self._is_draw = steps.found[first:last], steps.is_draw
+        self._stop = stop
+        self.written = {image for step in self._steps for image in step.writes}
+        self._textures = [image for image in self.written if image.owner.target]
+        # Each image whose pixels are needed, with the footprints that will be written before they are.
+        self.images: dict[Image, tuple[Hashable, ...]] = {}
+
+    def _is_needed(self, step: Step) -> bool:
+        return step.has_other_effects or any(
+            image.owner.is_exposed or (image in self.images and step.footprint not in self.images[image])
+            for image in step.writes
+        )
+
+    def needless(
+        self, is_shown: Callable[[int], bool], switched_off: Collection[int], samples_anything: bool
+    ) -> bytearray:
+        mask, images = bytearray(self._stop), self.images
+        for step in reversed(self._steps):
+            if not step.is_draws and step.start in switched_off:
+                continue
+            if not is_shown(step.start) and not self._is_needed(step):
+                if step.is_draws:
+                    calls = slice(step.start, min(step.stop, self._stop))
+                    mask[calls] = self._is_draw[calls]
+                elif step.is_skippable:
+                    mask[step.start] = True
+                continue
+            for image in step.replaces:
+                images.pop(image, None)
+            for image in step.writes if step.footprint else ():
+                # The limit keeps a trace of ever different copies from taking quadratic time.
+                if image in images and len(images[image]) < 64:
+                    images[image] += (step.footprint,)
+            images.update(dict.fromkeys(step.reads, ()))
+            if step.samples is None or (samples_anything and step.is_draws):
+                images.update(dict.fromkeys(self._textures, ()))
+            for texture in step.samples or ():
+                images.update(dict.fromkeys(texture.images, ()))
+        return mask
+
+
+def needless_before(
+    steps: Steps, start: int, stop: int, switched_off: Collection[int], samples_anything: bool = False
+) -> bytearray:
+    """A mask of the calls from `start` on without which everything alive at `stop` is just the same."""
+    needs = _Needs(steps, start, stop)
+    needs.images = {image: () for image in needs.written if image.owner.gone_at >= stop}
+    return needs.needless(lambda _: False, switched_off, samples_anything)
+
+
+def needless_outside(steps: Steps, spans: Sequence[range], switched_off: Collection[int]) -> bytearray:
+    """A mask of the calls without which the calls in `spans`, which are in order, show just the same."""
+    needs = _Needs(steps, 0, spans[-1].stop)
+    return needs.needless(lambda call: any(call in span for span in spans), switched_off, False)

@@ -1,0 +1,1 @@
+"""Cuts a trace down to some frames and what they need."""

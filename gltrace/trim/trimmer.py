@@ -1,0 +1,73 @@
+"""Writes the trimmed trace, and keeps it only if it replays to the same pixels."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from gltrace.errors import GltraceError, ReplayError
+from gltrace.replay.client import Replayer
+from gltrace.replay.protocol import Progress
+from gltrace.replay.requests.fingerprint import FramePrint, FramePrints
+from gltrace.trace.reader import Trace
+from gltrace.trace.rewrite import drafting, write_draft
+from gltrace.trim.selection import Depth, Selection
+
+
+@dataclass(frozen=True)
+class Trimmed:
+    calls: int
+    folded_calls: int  # from frames that were not chosen
+    depth: Depth
+    pictures_compared: int
+    reads_compared: int
+    unchecked_because: str | None
+
+
+def _prints(path: Path, frames: Sequence[int], progress: Progress | None) -> tuple[FramePrint, ...]:
+    with Replayer(path) as replayer:
+        return replayer.ask(FramePrints(tuple(frames)), progress)
+
+
+def _agree(old: Sequence[FramePrint], new: Sequence[FramePrint]) -> bool:
+    """A new frame may begin with reads that were folded into it."""
+    return all(
+        ours.picture == theirs.picture and ours.read_checksums == theirs.read_checksums[folded:]
+        for ours, theirs in zip(old, new, strict=True)
+        for folded in [min(len(theirs.read_checksums) - len(ours.read_checksums), theirs.reads - ours.reads)]
+    )
+
+
+def trim(
+    trace: Trace, frames: Sequence[int], output: Path, check: bool = True, progress: Progress | None = None
+) -> Trimmed:
+    """`frames` are in order. If the pixels change, less is dropped; if they still do, nothing is written."""
+    if not frames:
+        raise GltraceError(f"{trace.path} has no calls, so there is nothing to keep")
+    with drafting(trace, output) as draft:
+        expected: tuple[FramePrint, ...] = ()
+        unchecked_because = None if check else "--no-check was given"
+        try:
+            expected = _prints(trace.path, frames, progress) if check else ()
+        except ReplayError as error:
+            # A trace that crashes the driver is just what a bug report needs.
+            unchecked_because = str(error)
+        selection = Selection(trace, frames)
+        for depth in (each for each in reversed(Depth) if each <= selection.deepest):
+            write_draft(trace, draft, selection.records(depth))
+            with Trace(draft) as result:
+                calls, has_frames = result.call_count, len(result.all_frames) == len(frames)
+            if has_frames and (
+                not expected or _agree(expected, _prints(draft, range(len(frames)), progress))
+            ):
+                return Trimmed(
+                    calls=calls,
+                    folded_calls=calls - sum(trace.all_frames[number].calls for number in frames),
+                    depth=depth,
+                    pictures_compared=sum(each.picture is not None for each in expected),
+                    reads_compared=sum(each.reads for each in expected),
+                    unchecked_because=unchecked_because,
+                )
+        raise GltraceError(
+            "the frames come out differently even with every earlier draw kept, so nothing was written: "
+            "if the app's pictures vary from replay to replay, use --no-check"
+        )
