@@ -1,6 +1,8 @@
 """What a request works with inside the worker: the trace, its execution, and the means to look at it."""
 
 import ctypes
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -14,8 +16,11 @@ from gltrace.trace.reader import Trace
 
 if TYPE_CHECKING:
     from gltrace.replay.readback.reader import Reader
+    from gltrace.replay.rewind.rewinder import Rewinder
 
 CALLS_BETWEEN_CHECKS = 2048
+# Keeping checkpoints is slower than executing, so in a very long frame a seek starts on it late.
+MOST_CALLS_FOLLOWED = 50_000
 
 
 class Withdrawn(Exception):
@@ -32,6 +37,9 @@ class Player:
         self.trace = Trace(path)
         self._shortcuts = Shortcuts(self.trace, self.check_wanted)
         self.exact_from = 0  # a seek left calls out before here, so GL was not true until then
+        self.restarts = self.executed = 0  # and calls, by all seeks
+        self._rewinder: Rewinder | None = None
+        self._stale_from: int | None = None  # the first executed call that has since been switched
         self.left_out = 0  # calls, by all seeks
         self.session = Session(self.trace, call_address=ctypes.addressof(status) + Status.call.offset)
 
@@ -50,13 +58,18 @@ class Player:
 
     @property
     def problems(self) -> tuple[str, ...]:
-        return tuple(map(str, self.session.problems))
+        reached = max(1, self.session.position)  # it may have been further
+        return tuple(str(problem) for problem in self.session.problems if problem.call < reached)
 
     def begin(self, serial: int, edits: Edits = NO_EDITS) -> None:
         """Starts on a request, with none of the last one's settings."""
         self._serial = serial
         if edits != self.edits:
-            if edits.differ_before(self.edits, max(self.session.position, self.exact_from)):
+            switched = min(edits.switched_off ^ self.edits.switched_off, default=0)
+            if edits.shaders == self.edits.shaders and self.exact_from <= switched:
+                if switched < (self.session.position if self._stale_from is None else self._stale_from):
+                    self._stale_from = switched
+            elif edits.differ_before(self.edits, max(self.session.position, self.exact_from)):
                 self.spoil()
                 self.session.builds.clear()
             self.edits, self._skip, self.session.shader_edits = edits, edits.skip_mask(), edits.shaders
@@ -99,9 +112,13 @@ class Player:
         horizon = 0 if is_watched else self._shortcuts.horizon(position)
         if max(session.position, horizon) < self.exact_from:
             self.spoil()  # a withdrawn seek left out what this one needs
-        if self._is_spoiled or position < session.position:
+        latest = position if self._stale_from is None else min(position, self._stale_from)
+        self._stale_from = None
+        if self._is_spoiled or (latest < session.position and (is_watched or not self._rewind(latest))):
             if "reader" in vars(self):
                 self.reader.close()
+            self._rewinder = None
+            self.restarts += 1
             session.restart()
             self.exact_from = 0
             self._is_spoiled = False
@@ -109,10 +126,47 @@ class Player:
         if skip := self._shortcuts.mask(session.position, horizon, self.edits):
             self.exact_from = horizon
             self.left_out += skip.count(True)
-        for stop in range(session.position, position, CALLS_BETWEEN_CHECKS):
-            self.check_wanted()
-            # An error would leave a call half done.
-            self._is_spoiled = status.executing = True
-            session.run_until(min(stop + CALLS_BETWEEN_CHECKS, position), skip or self._skip)
-            self._is_spoiled = status.executing = False
+        # One who names a final goal is playing through, and will not step back.
+        followed_from = position if is_watched or final else max(horizon, position - MOST_CALLS_FOLLOWED)
+        if self._rewinder and session.position < followed_from:
+            self._rewinder.clear()
+        for stop in self._stops(followed_from):
+            self._run_until(stop, skip)
+        for stop in self._stops(position):
+            self._follow(stop)
         status.call = max(0, position - 1)
+
+    def _stops(self, position: int) -> Iterator[int]:
+        for start in range(self.session.position, position, CALLS_BETWEEN_CHECKS):
+            self.check_wanted()
+            with self._executing():
+                yield min(start + CALLS_BETWEEN_CHECKS, position)
+
+    @contextmanager
+    def _executing(self) -> Iterator[None]:
+        # An error would leave a call half done.
+        self._is_spoiled = self._status.executing = True
+        yield
+        self._is_spoiled = self._status.executing = False
+
+    def _run_until(self, stop: int, skip: bytearray | None = None) -> None:
+        if (count := stop - self.session.position) >= 0:
+            self.executed += count
+            self.session.run_until(stop, skip or self._skip)
+
+    def _follow(self, stop: int) -> None:
+        """Executes calls in such a way that they can be undone."""
+        if not self._rewinder:
+            reader = self.reader  # first, as it explains a missing library
+            from gltrace.replay.rewind.rewinder import Rewinder
+
+            self._rewinder = Rewinder(self.session, self._run_until, lambda: reader.beside(self.share_group))
+        self._rewinder.advance(stop, self.edits.switched_off)
+
+    def _rewind(self, latest: int) -> bool:
+        """Leaves GL as it was at some position up to `latest`, or else fit only for a restart."""
+        with self._executing():
+            right_from = self._rewinder.rewind(latest) if self._rewinder else None
+            if right_from is not None:
+                self._follow(right_from)
+        return right_from is not None
