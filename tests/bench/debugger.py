@@ -69,6 +69,14 @@ class Terminal:
                 raise TimeoutError(f"the debugger never showed {pattern!r}")
         return time.perf_counter() - self._since, found
 
+    def wait_for_passes(self) -> None:
+        """The call tree's lower border tells of them until the state model has arrived."""
+        self.settle(1)
+        while self._output.rfind(b"finding passes") > self._output.rfind(b"a shows all calls"):
+            if not self._read(PATIENCE):
+                raise TimeoutError("the debugger never found the passes")
+        self.settle(1)
+
     def settle(self, seconds: float) -> None:
         while self._read(seconds):
             pass
@@ -83,9 +91,10 @@ class Terminal:
         return bool(data)
 
 
-def _start(trace: Path) -> tuple[float, float]:
+def _start(trace: Path) -> float:
+    """Until the frame's calls are on show. The picture may come a moment later."""
     with Terminal(trace) as terminal:
-        return terminal.wait_for(rb"glDraw")[0], terminal.wait_for(PICTURE)[0]
+        return terminal.wait_for(rb"glDraw")[0]
 
 
 def _steps(terminal: Terminal, key: str, call: bytes) -> tuple[float, bytes]:
@@ -114,22 +123,16 @@ def measure(trace: Path) -> dict[str, float]:
     with Trace(trace) as opened:
         late = [frame for frame in opened.frames if frame.draws > 4 * STEPS][-2]
     _start(trace)  # fills the caches of files and bytecode
-    screens, pictures = zip(*(_start(trace) for _ in range(STARTS)), strict=True)
+    screen = median(_start(trace) for _ in range(STARTS))
     with Terminal(trace) as terminal:
         terminal.wait_for(PICTURE)
         call = _go_to(terminal, (late.start + late.stop) // 2)
-        terminal.wait_for(rb"Pass 1")
-        terminal.settle(1)
+        terminal.wait_for_passes()
         back, _ = _steps(terminal, "D", call)
         call = _go_to(terminal, int(call) + 1)
         terminal.settle(1)
         forward, _ = _steps(terminal, "d", call)
-    return {
-        "first screen": median(screens),
-        "first picture": median(pictures),
-        "step forward": forward,
-        "step back": back,
-    }
+    return {"first screen": screen, "step forward": forward, "step back": back}
 
 
 if __name__ == "__main__":
