@@ -1,11 +1,12 @@
 """gltrace lint"""
 
+import gc
 import os
 from collections.abc import Sequence
 from dataclasses import replace
 from io import StringIO
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from gltrace.cli._arguments import Argument, Exit, Option
 from gltrace.cli._common import FramesOption, console, open_trace, progress, say, write_output
@@ -19,6 +20,9 @@ from gltrace.lint.rule import Profile
 from gltrace.lint.settings import Settings
 from gltrace.ranges import Ranges
 from gltrace.text import counted
+
+if TYPE_CHECKING:
+    from gltrace.lint.engine import Gate
 
 
 def command(
@@ -118,14 +122,33 @@ def _check(paths: Sequence[Path], settings: Settings) -> list[Report]:
     from gltrace.lint.engine import Gate
 
     gate = Gate(settings)
+    # A model makes millions of objects and few cycles, so the usual collections would find nothing.
+    gc.freeze()
+    gc.set_threshold(20_000, 4, 4)
 
     def check(path: Path) -> None:
         with open_trace(path) as trace, progress("Linting") as show:
             gate.check(trace, lambda done: show(done, trace.call_count))
 
-    for path in paths:
-        check(path)
+    # A replay keeps the cores busy by itself.
+    if len(paths) > 1 and not settings.replay:
+        _check_side_by_side(gate, paths)
+    else:
+        for path in paths:
+            check(path)
     return gate.reports()
+
+
+def _check_side_by_side(gate: "Gate", paths: Sequence[Path]) -> None:
+    from gltrace.lint.parallel import judging
+
+    total = 0
+    for path in paths:
+        with open_trace(path) as trace:
+            total += trace.call_count
+    # In this order, since forking is safe only before the bar starts its thread.
+    with judging(gate, paths) as finish, progress("Linting") as show:
+        finish(lambda done: show(done, total))
 
 
 def _accept(reports: Sequence[Report], path: Path, narrowed: Settings | None) -> None:

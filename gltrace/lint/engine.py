@@ -28,6 +28,7 @@ from gltrace.text import counted
 from gltrace.trace.reader import Trace
 
 Progress = Callable[[int], object]
+Judged = tuple[Report, set[Identity]]  # with the baseline's entries that were put to the test
 
 
 def find(trace: Trace, settings: Settings | None = None, progress: Progress | None = None) -> list[Finding]:
@@ -115,8 +116,17 @@ class Gate:
         self._checked: set[Identity] = set()
 
     def check(self, trace: Trace, progress: Progress | None = None) -> None:
-        self._reports.append(_report(trace, self._settings, progress))
-        self._checked.update(_looked_for(self._entries, trace, self._settings))
+        self.add(self.judge(trace, progress))
+
+    def judge(self, trace: Trace, progress: Progress | None = None) -> Judged:
+        """The part of `check` that another process can do."""
+        return _report(trace, self._settings, progress), set(
+            _looked_for(self._entries, trace, self._settings)
+        )
+
+    def add(self, judged: Judged) -> None:
+        self._reports.append(judged[0])
+        self._checked.update(judged[1])
 
     def reports(self) -> list[Report]:
         return with_baseline(self._entries, self._reports, self._checked.__contains__)

@@ -11,13 +11,21 @@ from gltrace.state.glsl_types import GLSL_TYPES
 from gltrace.state.images import ImageUnit
 from gltrace.state.objects import GLObject
 from gltrace.state.programs import Executable
-from gltrace.state.setups import DrawSetup, Raster, Sampled, Target, VertexInput
+from gltrace.state.setups import DrawSetup, Output, Raster, Sampled, Target, VertexInput
 from gltrace.state.targets import describe_target
 from gltrace.state.vertices import MAX_ATTRIBUTES, fixed_array_name
 
 MAX_REMEMBERED = 1 << 15
 FIXED_FUNCTION_UNITS = 8
 Inputs = tuple[Hashable, tuple[VertexInput, ...], tuple[VertexInput, ...]]  # identity, read and unread
+_NO_BUFFERS = ((), (), False)
+# All the state that `_raster` reads.
+_RASTER_KEYS = (
+    *(gl.BLEND, "blend_func", "blend_equation", "color_mask", gl.DEPTH_TEST, "depth_func", "depth_mask"),
+    *(gl.STENCIL_TEST, *((name, face) for name in ("stencil_op", "stencil_mask") for face in FACES)),
+    *(gl.CULL_FACE, "cull_face", gl.SCISSOR_TEST, gl.RASTERIZER_DISCARD, gl.PRIMITIVE_RESTART_FIXED_INDEX),
+    *(gl.ALPHA_TEST, gl.SAMPLE_ALPHA_TO_COVERAGE),
+)
 
 
 class Cache:
@@ -27,6 +35,10 @@ class Cache:
         self.remembered = 0
         self.targets: dict[Hashable, Target] = {}
         self.known_inputs: dict[Hashable, Inputs] = {}
+        self.known_rasters: dict[Hashable, tuple[int, Raster]] = {}
+        self.known_samplers: dict[Hashable, tuple[dict[tuple[int, int], str], Hashable]] = {}
+        self.numbers: dict[Hashable, int] = {}
+        self.outputs: dict[tuple[int, Target], Output] = {}
         self.families: dict[Hashable, dict[Hashable, DrawSetup]] = {}  # by all but textures, then by those
         self.family: dict[Hashable, DrawSetup] = {}
         self.executables: tuple[Executable, ...] = ()
@@ -34,9 +46,14 @@ class Cache:
         self.sampling: Hashable = ()
         self.images: tuple[ImageUnit, ...] = ()
         self.inputs: Inputs = ((), (), ())
-        self.buffers: tuple[tuple[BufferRange, ...], tuple[BufferRange, ...], bool] = ((), (), False)
+        self.buffers: tuple[tuple[BufferRange, ...], tuple[BufferRange, ...], bool] = _NO_BUFFERS
+        self.raster_number = 0
         self.raster: Raster
         self.target: Target
+
+    def number(self, part: Hashable) -> int:
+        """Stands for the part in keys, where hashing all of it at each draw would be slow."""
+        return self.numbers.setdefault(part, len(self.numbers))
 
     def __deepcopy__(self, memo: object) -> None:
         return None
@@ -70,6 +87,7 @@ def current_setup(context: Context, compute: bool = False) -> DrawSetup:
     setup = cache.family.get(key)
     if setup is None:
         setup = cache.family[key] = _assemble(context, cache)
+        setup.eldest = next(iter(cache.family.values()))
         cache.remembered += 1
     return setup
 
@@ -85,11 +103,12 @@ def peek_setup(context: Context, compute: bool = False) -> DrawSetup:
 def _refresh(context: Context, cache: Cache, dirty: int, compute: bool) -> None:
     if dirty & PROGRAM:
         cache.executables = _executables(context, compute)
-        _find_samplers(context, cache)
+        _recall_samplers(context, cache)
     if dirty & (PROGRAM | INPUTS):
         key = (context.vertex_array, context.vertex_array.revision, cache.executables)
         if key not in cache.known_inputs:
-            cache.known_inputs[key] = _inputs(context, cache.executables)
+            identity, read, unread = _inputs(context, cache.executables)
+            cache.known_inputs[key] = (cache.number(identity), read, unread)
             cache.remembered += 1
         cache.inputs = cache.known_inputs[key]
     if dirty & (PROGRAM | BUFFERS):
@@ -100,8 +119,8 @@ def _refresh(context: Context, cache: Cache, dirty: int, compute: bool) -> None:
         cache.remembered += identity not in cache.targets
         cache.target = cache.targets.setdefault(identity, target)
     if dirty & RASTER:
-        cache.raster = _raster(context)
-    parts = (cache.sampling, cache.images, cache.inputs[0], cache.buffers, cache.raster, cache.target)
+        cache.raster_number, cache.raster = _numbered_raster(context, cache)
+    parts = (cache.sampling, cache.images, cache.inputs[0], cache.buffers, cache.raster_number, cache.target)
     cache.family = cache.families.setdefault((context.program, cache.executables, parts), {})
 
 
@@ -111,6 +130,20 @@ def _executables(context: Context, compute: bool) -> tuple[Executable, ...]:
     stages = context.pipeline.stages if context.pipeline else {}
     programs = [program for bit, program in stages.items() if (bit == gl.COMPUTE_SHADER_BIT) == compute]
     return tuple(dict.fromkeys(program.executable for program in programs if program.executable))
+
+
+def _recall_samplers(context: Context, cache: Cache) -> None:
+    if len(cache.executables) != 1 or context.samplers or context.images:
+        _find_samplers(context, cache)
+        return
+    (executable,) = cache.executables
+    key = (executable, *map(executable.values.get, executable.opaque))
+    if known := cache.known_samplers.get(key):
+        (cache.slots, cache.sampling), cache.images = known, ()
+    else:
+        _find_samplers(context, cache)
+        cache.known_samplers[key] = (cache.slots, cache.sampling)
+        cache.remembered += 1
 
 
 def _find_samplers(context: Context, cache: Cache) -> None:
@@ -155,6 +188,8 @@ def _inputs(context: Context, executables: tuple[Executable, ...]) -> Inputs:
 
 
 def _buffers(context: Context, executables: tuple[Executable, ...]) -> Any:
+    if not (context.indexed_buffers or context.feedback.active or context.queries):
+        return _NO_BUFFERS
     read, written = [], []
     bound = context.indexed_buffers.get
     for executable in executables:
@@ -168,6 +203,17 @@ def _buffers(context: Context, executables: tuple[Executable, ...]) -> Any:
         written += context.feedback.buffers.values()
     counting = any(target != gl.TIME_ELAPSED_EXT for target in context.queries)
     return (*(tuple(each for each in ranges if each and each.buffer) for ranges in (read, written)), counting)
+
+
+def _numbered_raster(context: Context, cache: Cache) -> tuple[int, Raster]:
+    key = None if context.indexed_state else tuple(map(context.state.get, _RASTER_KEYS))
+    known = cache.known_rasters.get(key)
+    if known is None:
+        raster = _raster(context)
+        known = (cache.number(raster), raster)
+        if key:
+            cache.known_rasters[key] = known
+    return known
 
 
 def _raster(context: Context) -> Raster:
@@ -226,4 +272,5 @@ def _assemble(context: Context, cache: Cache) -> DrawSetup:
         target=cache.target,
         has_side_effects=counting or stores or bool(written_buffers),
         reads=tuple(dict.fromkeys(each for each in reads if each)),
+        output=cache.outputs.setdefault((cache.raster_number, cache.target), Output()),
     )

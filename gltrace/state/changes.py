@@ -30,7 +30,9 @@ def redundant(model: Model, call: Call, setting: Setting, owner: GLObject | None
 
 def changed(model: Model, call: Call, setting: Setting, owner: GLObject | None, key: Hashable) -> None:
     if Changed in model.listeners:
-        model.tell(Changed, call, setting, owner, key)
+        event = Changed(call, setting, owner, key)
+        for listener in model.listeners[Changed]:
+            listener(event)
 
 
 def report(

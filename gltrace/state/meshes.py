@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 from gltrace.state import events
 from gltrace.state.buffers import Buffer
 from gltrace.state.context import Context
+from gltrace.state.families import eldest_of
 from gltrace.state.geometry import Geometry, byte_range, geometries, vertex_range
 from gltrace.state.passes import RenderPass
 from gltrace.state.setups import DrawSetup, VertexInput
@@ -163,8 +164,9 @@ class MeshWatch:
             start = stop
 
     def _count(self, context: Context, calls: list[Call], setups: list[DrawSetup]) -> None:
-        layouts = {setup: self._layout(setup) for setup in set(setups)}
-        keys = list(zip(map(layouts.__getitem__, setups), map(_DRAW_KEY, calls), strict=True))
+        families = list(map(eldest_of, setups))
+        layouts = {eldest: self._layout(eldest) for eldest in set(families)}
+        keys = list(zip(map(layouts.__getitem__, families), map(_DRAW_KEY, calls), strict=True))
         at = 0
         for key, count in Counter(keys).items():
             at = keys.index(key, at)  # a Counter keeps the order of first appearance

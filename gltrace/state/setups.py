@@ -103,7 +103,17 @@ class Target:
         return str(self.surface or self.framebuffer)
 
     def attachment(self, point: int) -> Attachment | None:
-        return next((each for each in self.attachments if each.point == point), None)
+        for each in self.attachments:
+            if each.point == point:
+                return each
+        return None
+
+
+@dataclass(slots=True, eq=False)
+class Output:
+    """Shared by the set-ups with one raster state and target, which use attachments alike."""
+
+    epoch: int = -1  # in which they were marked as used
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -122,10 +132,16 @@ class DrawSetup:
     target: Target
     has_side_effects: bool  # a query or transform feedback is running, or a shader can store
     notes: dict[Any, Any] = field(default_factory=dict)  # for listeners, each under a key of its own
+    # The first of its family: the set-ups that differ only in their textures.
+    eldest: "DrawSetup" = field(init=False)
     # The model's own bookkeeping.
     reads: tuple[GLObject, ...] = ()
+    output: Output = field(default_factory=Output)
     epoch: int = -1
     tracks_ranges: bool = False
+
+    def __post_init__(self) -> None:
+        self.eldest = self
 
     @property
     def writes_color(self) -> bool:

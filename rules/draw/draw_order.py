@@ -8,6 +8,7 @@ from gltrace.api import gl
 from gltrace.lint import Advice, Rule, Severity, on, on_call
 from gltrace.state import glsl
 from gltrace.state.events import Clear, DrawBatch, FrameEnd
+from gltrace.state.families import FamilyVerdicts
 from gltrace.state.images import Aspect
 from gltrace.state.setups import DrawSetup
 from gltrace.trace.call import Call
@@ -58,6 +59,8 @@ class DrawOrder(Rule):
 
     def start(self) -> None:
         self._breaks: list[int] = []  # the numbers of the calls that begin a new scene
+        self._layers = FamilyVerdicts(self._layer)
+        self._extensions: frozenset[str] = frozenset()  # of the batch's context
 
     @on(Clear)
     def note_clear(self, event: Clear) -> None:
@@ -83,10 +86,10 @@ class DrawOrder(Rule):
         context = self.model.contexts.get(event.render_pass.context)
         if not context or not event.render_pass.target.attachment(gl.DEPTH_ATTACHMENT):
             return
-        layers = {setup: self._layer(setup, context.extensions) for setup in set(event.setups)}
-        if len(set(layers.values()) - {Layer.PINNED}) < 2:
+        self._extensions = context.extensions
+        order, calls = self._layers.of(event.setups), event.calls
+        if len(set(order) - {Layer.PINNED}) < 2:
             return
-        order, calls = list(map(layers.__getitem__, event.setups)), event.calls
         breaks = self._breaks[bisect_left(self._breaks, calls[0].number) :]
         cuts = [bisect_left(calls, number, key=attrgetter("number")) for number in breaks]
         for start, stop in pairwise([0, *cuts, len(calls)]):
@@ -103,10 +106,8 @@ class DrawOrder(Rule):
                 self.report(calls[at], advise, count=count)
             at += count
 
-    def _layer(self, setup: DrawSetup, extensions: frozenset[str]) -> Layer:
-        if self not in setup.notes:
-            setup.notes[self] = _classify(setup, extensions)
-        return Layer(setup.notes[self])
+    def _layer(self, setup: DrawSetup) -> Layer:
+        return _classify(setup, self._extensions)
 
 
 def _classify(setup: DrawSetup, extensions: frozenset[str]) -> Layer:

@@ -1,11 +1,12 @@
 from collections import Counter
 from functools import partial
-from itertools import compress
+from itertools import chain, compress
 from operator import attrgetter
 
 from gltrace.api import gl
 from gltrace.lint import Advice, Rule, Severity, on
 from gltrace.state.events import DrawBatch
+from gltrace.state.families import FamilyVerdicts
 from gltrace.state.setups import DrawSetup
 from gltrace.trace.call import Call
 
@@ -45,17 +46,15 @@ class UnneededFeature(Rule):
     severity = Severity.NOTE
     guide = "Be Mindful of OpenGL ES State"
 
+    def start(self) -> None:
+        self._unneeded = FamilyVerdicts(_unneeded)
+
     @on(DrawBatch)
     def check(self, event: DrawBatch) -> None:
-        wasteful: dict[str, set[DrawSetup]] = {}
-        for setup in set(event.setups):
-            if UnneededFeature not in setup.notes:
-                setup.notes[UnneededFeature] = _unneeded(setup)
-            for feature in setup.notes[UnneededFeature]:
-                wasteful.setdefault(feature, set()).add(setup)
+        by_draw = self._unneeded.of(event.setups)
         target = str(event.render_pass.target)
-        for feature, setups in sorted(wasteful.items()):
-            calls = list(compress(event.calls, map(setups.__contains__, event.setups)))
+        for feature in sorted(set(chain.from_iterable(by_draw))):
+            calls = list(compress(event.calls, [feature in each for each in by_draw]))
             sites = list(map(attrgetter("site"), calls))
             firsts = dict(zip(reversed(sites), reversed(calls), strict=True))
             for site, count in Counter(sites).items():

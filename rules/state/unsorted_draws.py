@@ -75,7 +75,11 @@ class UnsortedDraws(Rule):
     def check(self, event: DrawBatch) -> None:
         boundaries = self._boundaries.pop(event.render_pass.context, [])
         numbers: dict[Hashable, int] = {None: 0}
-        by_setup = {each: numbers.setdefault(_material(each), len(numbers)) for each in set(event.setups)}
+        by_setup = {}
+        for setup in set(event.setups):
+            if self not in setup.notes:
+                setup.notes[self] = _material(setup)
+            by_setup[setup] = numbers.setdefault(setup.notes[self], len(numbers))
         if len(numbers) < 3:
             return
         materials = list(map(by_setup.__getitem__, event.setups))

@@ -3,6 +3,7 @@ from collections import defaultdict
 from gltrace.lint import Advice, Rule, on
 from gltrace.lint.wording import listed
 from gltrace.state.events import DrawBatch
+from gltrace.state.families import FamilyVerdicts
 from gltrace.state.setups import DrawSetup, VertexInput
 from gltrace.trace.call import Call
 
@@ -38,13 +39,16 @@ class MisalignedAttribute(Rule):
 
     guide = "Avoid Misaligned Vertex Data"
 
+    def start(self) -> None:
+        self._is_faulty = FamilyVerdicts(lambda setup: bool(self._faults(setup)))
+
     @on(DrawBatch)
     def check(self, event: DrawBatch) -> None:
-        faulty = {setup: faults for setup in set(event.setups) if (faults := self._faults(setup))}
-        if faulty:
-            for draw, setup in zip(event.calls, event.setups, strict=True):
-                for cause, inputs in faulty.get(setup, ()):
-                    self._report(draw, cause, inputs)
+        if not any(self._is_faulty.of(event.setups)):
+            return
+        for draw, setup in zip(event.calls, event.setups, strict=True):
+            for cause, inputs in self._faults(setup):
+                self._report(draw, cause, inputs)
 
     def _faults(self, setup: DrawSetup) -> Faults:
         faults: Faults | None = setup.notes.get(self)

@@ -32,7 +32,7 @@ def _mark_objects(
     use = model.work(context)
     for each in setup.reads:
         each.used, each.use = True, use
-        if isinstance(each, Texture) and each.planes:
+        if type(each) is Texture and each.planes:
             levels = [at for one in setup.textures if one.texture is each for at in sampled_levels(one)]
             tiling.read_image(model, each, Fate.SAMPLED, call, within, levels)
         if context.foreign_changes and (change := context.foreign_changes.get(each)):
@@ -61,7 +61,9 @@ def _check_sharing(model: Model, call: Call, used: GLObject, change: ForeignChan
 def _mark_attachments(
     model: Model, context: Context, call: Call, setup: DrawSetup, render_pass: RenderPass
 ) -> None:
+    is_settled = len(context.group.contexts) == 1  # so that marking them again would do nothing
     for each in render_pass.attachments.values():
+        is_settled = is_settled and not each.plane.invalidated_by
         reads, writes = access(setup, each.attachment)
         if not (reads or writes):
             continue
@@ -74,6 +76,8 @@ def _mark_attachments(
         if writes:
             each.drawn = True
             tiling.write(model, context, each)
+    if is_settled:
+        setup.output.epoch = model.epoch
 
 
 def _first_in_epoch(model: Model, context: Context, call: Call, setup: DrawSetup) -> None:
@@ -81,14 +85,15 @@ def _first_in_epoch(model: Model, context: Context, call: Call, setup: DrawSetup
     render_pass.first_draw = render_pass.first_draw or call
     render_pass.has_side_effects |= setup.has_side_effects
     _mark_objects(model, context, call, setup, render_pass)
-    if not setup.raster.discard:
+    if setup.output.epoch != model.epoch and not setup.raster.discard:
         _mark_attachments(model, context, call, setup, render_pass)
     is_new = setup.epoch < 0
     # What the GPU writes must be forgotten again at each draw, since the app may refill it in between.
     setup.epoch = 0 if setup.written_buffers else model.epoch
-    setup.tracks_ranges = any(
-        isinstance(each, Buffer) and each.ranges is not None for each in (*setup.reads, setup.elements)
-    )
+    setup.tracks_ranges = False
+    for each in (*setup.reads, setup.elements):
+        if type(each) is Buffer and each.ranges is not None:
+            setup.tracks_ranges = True
     if is_new:
         model.tell(events.NewSetup, call, setup)
 

@@ -6,9 +6,9 @@ import math
 from typing import TYPE_CHECKING, Any
 
 from gltrace.api import catalog, gl
-from gltrace.state import events
 from gltrace.state.buffers import Buffer, BufferRange
 from gltrace.state.changes import (
+    BINDING,
     MAX_UNITS,
     PARAMETER,
     STATE,
@@ -80,10 +80,13 @@ def bind_texture(model: Model, context: Context, call: Call) -> None:
     if not same:
         context.textures[slot] = texture
         context.dirty |= TEXTURES
-    if context.foreign_changes and texture.buffer and refreshes(context, texture.buffer.buffer, slot):
+    key = ("texture", context.unit, target)
+    if not context.foreign_changes:
+        (redundant if same else changed)(model, call, BINDING, texture, key)
+        return
+    if texture.buffer and refreshes(context, texture.buffer.buffer, slot):
         same = False
-    if same or context.foreign_changes or events.Changed in model.listeners:
-        report_bind(model, context, call, texture, ("texture", *slot), same)
+    report_bind(model, context, call, texture, key, same)
 
 
 @handles("glBindSampler")

@@ -7,10 +7,10 @@ import struct
 from typing import TYPE_CHECKING
 
 from gltrace.api import catalog
-from gltrace.state import events
 from gltrace.state.changes import MAX_UNITS, UNIFORM, changed, find, redundant
 from gltrace.state.context import PROGRAM, Context
 from gltrace.state.dispatch import Handler, Invalid, handles, require
+from gltrace.state.glsl_types import GLSL_TYPES
 from gltrace.state.programs import Program
 from gltrace.trace.call import Call, as_bytes, as_numbers
 
@@ -32,11 +32,8 @@ def _as_booleans(data: bytes, element: str) -> bytes:
 
 def _setter(named: bool, rows: int, columns: int, suffix: str, vector: bool) -> Handler:
     element, code = _ELEMENTS[suffix]
-    size, pack, shape = (
-        4 * rows * columns,
-        struct.Struct(f"<{rows}{code}").pack,
-        (element, rows, columns, False),
-    )
+    size, pack = 4 * rows * columns, struct.Struct(f"<{rows}{code}").pack
+    own_type = next(each for each in GLSL_TYPES.values() if each[1:6] == (element, rows, columns, False, 0))
 
     def set_uniform(model: Model, context: Context, call: Call) -> None:
         args, program = call.args, context.program
@@ -54,15 +51,9 @@ def _setter(named: bool, rows: int, columns: int, suffix: str, vector: bool) -> 
         kind, values = slot.type, executable.values
         data = args[-1] if vector else pack(*args[1:])
         # Most calls give one value of the uniform's own type, and need none of the work in this branch.
-        if (
-            kind[1:5] != shape
-            or kind.target
-            or (
-                vector
-                and (
-                    args[1] != 1 or type(data) is not bytes or len(data) != size or (columns > 1 and args[2])
-                )
-            )
+        if (kind is not own_type and kind != own_type) or (
+            vector
+            and (args[1] != 1 or type(data) is not bytes or len(data) != size or (columns > 1 and args[2]))
         ):
             count = args[1] if vector else 1
             require(
@@ -90,7 +81,7 @@ def _setter(named: bool, rows: int, columns: int, suffix: str, vector: bool) -> 
             values[location] = data
         if same:
             redundant(model, call, UNIFORM, program, location)
-        elif events.Changed in model.listeners:
+        else:
             changed(model, call, UNIFORM, program, location)
 
     return set_uniform
