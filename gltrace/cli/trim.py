@@ -30,9 +30,7 @@ def command(
         say(f"every earlier {kept} was kept, as it is not certain which of them the frames need")
     print(f"Kept {counted(len(chosen), 'frame')}, now numbered from 0.")
     if trimmed.folded_calls:
-        print(
-            f"Folded {counted(trimmed.folded_calls, 'call')} of other frames into the kept frame that follows."
-        )
+        print(f"Folded {counted(trimmed.folded_calls, 'call')} of other frames into the next kept frame.")
     if trimmed.unchecked_because:
         say(f"the new trace was not checked by replay: {trimmed.unchecked_because}")
     else:

@@ -159,7 +159,8 @@ class Bindings:
 
     def allocate_renderbuffer(self, call: Call, context: Context) -> None:
         samples = call["samples"] if "samples" in call.function.positions else 0
-        context.renderbuffer.storage[0, 0] = Storage(*call.args[-2:], samples, call["internalformat"])
+        width, height = call.args[-2:]
+        context.renderbuffer.storage[0, 0] = Storage(width, height, samples, call["internalformat"])
 
     def active_texture(self, call: Call, context: Context) -> None:
         if (unit := call.args[0] - gl.TEXTURE0) in _MOST_UNITS:

@@ -26,7 +26,7 @@ class Role(IntEnum):
 def landmarks(
     trace: Trace, role: Callable[[FunctionKind], Role], enums: Iterable[int], is_draw: bytearray
 ) -> Iterator[tuple[int, Iterator[tuple[Call, int]]]]:
-    """For each chunk, the call after it, and its landmarks, each with the call after that. Fills `is_draw`."""
+    """Each chunk's stop and landmarks, each of which has a stop too. Fills `is_draw`."""
     roles, matching = bytearray(native.MAX_FUNCTIONS), bytearray(1 << 16)
     for kind in trace.functions.kinds.values():
         roles[kind.id] = role(kind) | (0 if kind.is_event else _IS_CALL)

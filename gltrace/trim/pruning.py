@@ -19,7 +19,7 @@ from gltrace.trace.reader import Trace
 _VALUES = {
     "gl(Blend(Color|(Equation|Func)(Separate)?)|Clear(Color|Depthf|Stencil)|ColorMask|CullFace|FrontFace"
     "|Depth(Func|Mask|Rangef)|LineWidth|PolygonOffset|Scissor|Viewport|Stencil(Func|Mask|Op))": 0,
-    "gl(Stencil(Func|Mask|Op)Separate|VertexAttrib[1-4]fv?)": 1,
+    "gl(Stencil(Func|Mask|Op)Separate|VertexAttrib[1-4]fv?|Bind(Framebuffer|Renderbuffer|Sampler))": 1,
 }
 _UNPACKING = (gl.UNPACK_ALIGNMENT, gl.UNPACK_ROW_LENGTH, gl.UNPACK_SKIP_ROWS, gl.UNPACK_SKIP_PIXELS)
 _SHADER_CALLS = "gl(CreateShader|ShaderSource|CompileShader|DeleteShader)"
@@ -209,8 +209,10 @@ class Pruning:
         self._bind_object(call, place, "buffer", selector)
 
     def _bind_indexed(self, call: Call) -> None:
-        self._bind(call, ("buffer", call.args[0]), self._object(call, "buffer", call["buffer"]))
-        self._use_named_and_settings(call)
+        buffer, general = self._object(call, "buffer", call["buffer"]), ("buffer", call.args[0])
+        buffer.is_used = True
+        setting = self._bind(call, ("indexed", *call.args[:2]), buffer)
+        self._bound[call.context][general] = self._waiting[call.context, general] = setting
 
     def _point(self, call: Call) -> None:
         selector, array = self._selector(call, "array")
