@@ -2,12 +2,13 @@
 
 import multiprocessing
 import os
-from collections.abc import Callable, Iterator, MutableSequence, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from pathlib import Path
 from signal import SIG_IGN, SIGINT, signal
+from threading import Thread
 
 from gltrace.errors import GltraceError
 from gltrace.lint.engine import Gate, Judged, Progress
@@ -29,7 +30,7 @@ class _Work:
     def __init__(self, gate: Gate, paths: Sequence[Path]) -> None:
         forking = multiprocessing.get_context("fork")
         self.gate, self.paths = gate, paths
-        self.calls_done: MutableSequence[int] = forking.RawArray("q", len(paths))  # type: ignore[assignment]
+        self.calls_done = forking.RawArray("q", len(paths))
         self.cancelled = forking.RawValue("b", False)
         processes = min(len(paths), len(os.sched_getaffinity(0)), MAX_PROCESSES)
         self.pool = ProcessPoolExecutor(processes, forking, self._start)
@@ -37,6 +38,14 @@ class _Work:
     def _start(self) -> None:
         signal(SIGINT, SIG_IGN)  # the parent gets it too, and cancels
         _Work.current = self
+        Thread(target=_end_with_parent, daemon=True).start()
+
+
+def _end_with_parent() -> None:
+    """One that was killed cannot tell its processes to stop."""
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
 
 
 def _judge(index: int) -> Judged:

@@ -96,7 +96,7 @@ class Rule:
         self.measurements = measurements  # None without --replay
         self.profile = profile
         self._ledger = ledger
-        for name, value in self.checked_options(options).items():
+        for name, value in self.checked_options(options).items() if options else ():
             setattr(self, name, value)
         self.start()
         for name in dir(type(self)):

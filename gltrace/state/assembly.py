@@ -82,8 +82,9 @@ def current_setup(context: Context, compute: bool = False) -> DrawSetup:
         context.dirty = 0
     else:
         context.dirty = 0
-    bound = context.textures
-    key = tuple([(bound.get(slot) or context.default_texture(slot[1])).revision for slot in cache.slots])
+    key: tuple[object, ...] = ()
+    for slot in cache.slots:
+        key += ((context.textures.get(slot) or context.default_texture(slot[1])).revision,)
     setup = cache.family.get(key)
     if setup is None:
         setup = cache.family[key] = _assemble(context, cache)

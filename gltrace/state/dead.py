@@ -88,15 +88,15 @@ class DeadCalls:
         if selectors and call.number != self._expected:
             selectors.clear()
         self._expected = call.number + 1
-        name = call.function.canonical
         if event.setting is UNIFORM:
             if selectors:
                 selectors.pop(_PROGRAM, None)
             key: Hashable = (event.owner, event.key)
-            old, self._values[key] = self._values.get(key), event
-            if old and _elements(old.call) <= _elements(call):
+            old = self._values.get(key)
+            self._values[key] = event
+            if old is not None and _elements(old.call) <= _elements(call):
                 self._found(old, call)
-        elif name in _VALUES:
+        elif (name := call.function.canonical) in _VALUES:
             if event.setting is not STATE or type(event.key) is tuple:
                 selectors.clear()  # it belongs to a vertex array, or to an ES 1.1 texture unit
             if event.key in _PASSIVE or type(event.key) is tuple:
@@ -109,9 +109,12 @@ class DeadCalls:
             selectors.clear()
 
     def _bind(self, event: Changed) -> None:
-        if event.call.function.canonical == "glBindTexture":
-            self._selectors.pop(_UNIT, None)
-        self._replace(self._selectors, event.key, event)
+        if self._selectors:
+            if event.call.function.canonical == "glBindTexture":
+                self._selectors.pop(_UNIT, None)
+            self._replace(self._selectors, event.key, event)
+        else:
+            self._selectors[event.key] = event
         bound, context = event.owner, self._model.context
         # A first bind also makes the object, and any bind may bring in another context's changes.
         if (bound and bound.name and not bound.used) or (context and len(context.group.contexts) > 1):

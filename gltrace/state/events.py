@@ -36,7 +36,7 @@ class Setting(StrEnum):
     UNIFORM = "uniform"  # the program; the first location, for `program.executable.slots`
 
 
-class Redundant(Event):
+class Redundant(Event, gc=False):
     """A call that changed nothing and could go.
 
     Not sent for the first explicit set of a default, nor for a rebind after a delete, a relink, or another
@@ -49,7 +49,13 @@ class Redundant(Event):
     count: int = 1  # how many calls of this function, site and frame it stands for
 
 
-class Changed(Event):
+class Folded(Event):
+    """Follows a `Redundant` call whose later repeats in the frame reach no `on_call` listener."""
+
+    count: int  # of those; to be read only when the frame ends
+
+
+class Changed(Event, gc=False):
     """Any valid setting call that is not `Redundant`. One call can change several keys."""
 
     setting: Setting

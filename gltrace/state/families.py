@@ -1,4 +1,4 @@
-"""Judges set-ups once a family, since a scene has far fewer of those, and batches with no Python call a draw."""
+"""Judges set-ups once a family: a scene has far fewer of those, and a known one costs no Python call."""
 
 from collections.abc import Callable, Iterable
 from operator import attrgetter

@@ -13,7 +13,7 @@ from collections.abc import Iterator
 from enum import IntEnum
 from itertools import chain, compress
 
-from gltrace.state.events import Redundant, Rejected
+from gltrace.state.events import Folded, Redundant, Rejected
 from gltrace.state.model import Model
 from gltrace.trace import native
 from gltrace.trace.call import Call, FunctionKind
@@ -113,7 +113,7 @@ class _Folder:
     def _folded(self, stretch: Stretch) -> Iterator[list[Call]]:
         kept, repeats = self._fold(stretch)
         calls = self._functions.decode_many(kept)
-        judged: dict[int, Redundant] = {}
+        judged: dict[int, tuple[Redundant, Folded]] = {}
         start, surprise = 0, None
         for at in (*compress(range(len(repeats)), repeats), len(calls) - 1):
             self._batch, self._refused, start = calls[start : at + 1], None, at + 1
@@ -121,7 +121,10 @@ class _Folder:
             surprise = self._refused
             if not surprise and repeats[at]:
                 if event := self._lasting_verdict(calls[at]):
-                    judged[at] = event
+                    folded = Folded(event.call, 0)
+                    judged[at] = (event, folded)
+                    for listener in self._model.listeners.get(Folded, ()):
+                        listener(folded)
                 else:
                     surprise = calls[at]
             if surprise:
@@ -131,7 +134,8 @@ class _Folder:
         if surprise:
             done = bisect_right(stretch.numbers, surprise.number - stretch.first_call)
             _, repeats = self._fold(stretch.part(0, done))
-        for at, event in judged.items():
+        for at, (event, folded) in judged.items():
+            folded.count = repeats[at]
             if repeats[at]:
                 self._model.tell(Redundant, event.call, event.setting, event.owner, event.key, repeats[at])
         yield self._functions.decode_many(stretch.part(done, None))

@@ -200,7 +200,7 @@ class Trace:
                 "the app uses desktop OpenGL: only the calls that it shares with OpenGL ES were recorded"
             )
         for name, count in self.index.omitted.items():
-            found.append(f"{name}: the data of {counted(count, 'call')} was left out, as its size is unknown")
+            found.append(f"{name}: the data of {counted(count, 'call')} was left out of the trace")
         found += [
             f"{kind.name} is unknown to this release"
             for kind in self.functions.kinds.values()
@@ -215,6 +215,12 @@ class Trace:
         last = len(self._chunk_starts) if stop is None else bisect_right(self._chunk_starts, stop)
         for position, first_call in self.index.chunks[first:last]:
             yield self._payload(position, container.RECORDS), first_call
+
+    def _mask(self, wanted: Callable[[FunctionKind], bool] | None) -> bytes:
+        mask = bytearray(native.MAX_FUNCTIONS)
+        for kind in self.functions.kinds.values():
+            mask[kind.id] = wanted is None or wanted(kind)
+        return bytes(mask)
 
     def _list(self, data: bytes, first_call: int, wanted: bytes) -> tuple["array[int]", "array[int]"]:
         offsets, numbers = (array("I", bytes(4 * (len(data) // HEADER.size + 1))) for _ in range(2))
@@ -249,13 +255,11 @@ class Trace:
     ) -> Iterator[Stretch]:
         """What `records` decodes, at most `limit` records at a time."""
         stop = self.call_count if stop is None else min(stop, self.call_count)
-        mask = bytearray(native.MAX_FUNCTIONS)
-        for kind in self.functions.kinds.values():
-            mask[kind.id] = wanted is None or wanted(kind)
+        mask = self._mask(wanted)
         follows = {kind.id for kind in self.functions.kinds.values() if "after" in kind.traits}
         frame, frame_stop = 0, -1
         for data, first_call in self.record_chunks(start, stop) if start < stop else ():
-            offsets, numbers = self._list(data, first_call, bytes(mask))
+            offsets, numbers = self._list(data, first_call, mask)
             low, high = bisect_left(numbers, start - first_call), bisect_right(numbers, stop - first_call)
             while low < high:
                 number, end = first_call + numbers[low], low + 1
@@ -274,8 +278,7 @@ class Trace:
 
     def split_at(self, wanted: Callable[[FunctionKind], bool]) -> Iterator[tuple[memoryview, Call | None]]:
         """Each wanted record, after the undecoded bytes that lead up to it. None ends a chunk."""
-        kinds = self.functions.kinds
-        mask = bytes(number in kinds and wanted(kinds[number]) for number in range(native.MAX_FUNCTIONS))
+        mask = self._mask(wanted)
         for data, first_call in self.record_chunks():
             view, start = memoryview(data), 0
             for at, number in zip(*self._list(data, first_call, mask), strict=True):

@@ -1,9 +1,13 @@
 from gltrace.lint import Advice, Rule, Severity, on
 from gltrace.lint.faulty_draws import FaultyDraws
 from gltrace.state.completeness import follows_all_storage
+from gltrace.state.context import Context
 from gltrace.state.events import Dispatch, NewSetup
-from gltrace.state.sampling import texture_fault
+from gltrace.state.images import Texture
+from gltrace.state.sampling import Fault, texture_fault
 from gltrace.state.setups import DrawSetup, Sampled
+
+MAX_REMEMBERED = 1024
 
 
 class IncompleteTexture(Rule):
@@ -45,6 +49,7 @@ class IncompleteTexture(Rule):
 
     def start(self) -> None:
         self._faulty = FaultyDraws(self)
+        self._complete: dict[Texture, tuple[int, object]] = {}  # in which context, and at which revision
         self._can_judge = follows_all_storage(self.model.trace)
 
     @on(NewSetup)
@@ -67,8 +72,20 @@ class IncompleteTexture(Rule):
         return [
             (each, Advice(f"{_describe(each)} is incomplete: {fault.reason}", fault.remedy))
             for each in textures
-            if each.texture.name and (fault := texture_fault(context, each))
+            if each.texture.name and (fault := self._fault(context, each))
         ]
+
+    def _fault(self, context: Context, sampled: Sampled) -> Fault | None:
+        """One texture is in many set-ups."""
+        key = (context.id, sampled.texture.revision)
+        if not sampled.sampler and self._complete.get(sampled.texture) == key:
+            return None
+        fault = texture_fault(context, sampled)
+        if not fault and not sampled.sampler:
+            if len(self._complete) >= MAX_REMEMBERED:
+                self._complete.clear()
+            self._complete[sampled.texture] = key
+        return fault
 
 
 def _describe(sampled: Sampled) -> str:

@@ -7,7 +7,7 @@ from gltrace.lint import Advice, Rule, Severity, on, on_call
 from gltrace.lint.offers import offered
 from gltrace.state.buffers import Buffer
 from gltrace.state.context import Context
-from gltrace.state.events import FrameEnd
+from gltrace.state.events import Folded, FrameEnd
 from gltrace.trace.call import Call
 
 from ._attributes import POINTER_FUNCTIONS, Routines
@@ -63,9 +63,10 @@ class MissingVao(Rule):
         self._routines = Routines(self.model.trace)
         self._pointers: dict[Hashable, Pointer] = {}
         self._frame_before: dict[Hashable, Pointer] = {}
+        self._folded: list[tuple[Pointer, Folded]] = []
         self._binders: dict[int, str | None] = {}
 
-    @on_call(*POINTER_FUNCTIONS)
+    @on_call(*POINTER_FUNCTIONS, repeats=False)
     def note(self, call: Call) -> None:
         context = self.model.context
         if context and not context.vertex_array.name and (buffer := context.buffers.get(ARRAY_BUFFER)):
@@ -75,8 +76,19 @@ class MissingVao(Rule):
             elif len(self._pointers) < MAX_REMEMBERED:
                 self._pointers[key] = Pointer(call, buffer, context)
 
+    @on(Folded)
+    def note_repeats(self, event: Folded) -> None:
+        call, context = event.call, self.model.context
+        if context and not context.vertex_array.name and call.function.canonical in POINTER_FUNCTIONS:
+            key = (call.site, call.args, context.buffers.get(ARRAY_BUFFER))
+            if pointer := self._pointers.get(key):
+                self._folded.append((pointer, event))
+
     @on(FrameEnd)
     def check(self, event: FrameEnd) -> None:
+        for pointer, folded in self._folded:
+            pointer.count += folded.count
+        self._folded.clear()
         for key, pointer in self._pointers.items():
             if key in self._frame_before and (bind := self._binder(pointer.context)):
                 self.report(

@@ -1,6 +1,6 @@
 from bisect import bisect
 from collections.abc import Hashable
-from itertools import compress, groupby, pairwise
+from itertools import chain, compress, groupby, pairwise
 from operator import attrgetter, ne
 from typing import Annotated
 
@@ -118,4 +118,5 @@ def _material(setup: DrawSetup) -> Hashable:
     is_ordered = raster.blend or raster.stencil_test or raster.discard or setup.has_side_effects
     if is_ordered or not nearest_wins or not setup.target.attachment(gl.DEPTH_ATTACHMENT):
         return None
-    return setup.executables, tuple([each.texture for each in setup.textures]), raster.color_masks
+    masks = bytes(chain.from_iterable(raster.color_masks))  # quicker to hash
+    return setup.executables, tuple([each.texture for each in setup.textures]), masks

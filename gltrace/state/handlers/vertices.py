@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from gltrace.api import gl
 from gltrace.state.buffers import Buffer
-from gltrace.state.changes import ATTRIBUTE, BINDING, find, redundant, refreshes, report
+from gltrace.state.changes import ATTRIBUTE, BINDING, changed, find, redundant, refreshes, report
 from gltrace.state.context import INPUTS, Context
 from gltrace.state.dispatch import Handler, Invalid, handles, require
 from gltrace.state.fixed_function import array_enabled
@@ -64,7 +64,7 @@ def bind_vertex_array(model: Model, context: Context, call: Call) -> None:
         context.vertex_array = array
         context.explicit.add(array.kind)
         context.dirty |= INPUTS
-    report(model, call, BINDING, array, ("vertex array",), same)
+    (redundant if same else changed)(model, call, BINDING, array, ("vertex array",))
 
 
 def _point(
