@@ -11,9 +11,7 @@ from gltrace.trace.reader import Trace
 from gltrace.trace.rewrite import new_record
 from gltrace.trim.pruning import Pruning
 
-_ONLY_TELLS = (
-    "gl(Push|Pop)(DebugGroup|GroupMarkerEXT)|glInsertEventMarkerEXT|glDebugMessageInsert|e?glX?Get.*"
-)
+_ONLY_TELLS = "gl((Push|Pop)(Debug)?Group|InsertEventMarker|DebugMessageInsert|Invalidate).*|e?glX?Get.*"
 _WAITS = ("glFinish", "glFlush")
 _MAPS = ("glMapBufferRange", "glMapBufferOES")
 
