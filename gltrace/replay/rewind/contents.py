@@ -33,7 +33,7 @@ _COLOUR_FORMATS = {
 _DEPTH_FORMATS = {
     16: (gl.DEPTH_COMPONENT16,),
     24: (gl.DEPTH_COMPONENT24, gl.DEPTH24_STENCIL8),
-    32: (gl.DEPTH_COMPONENT32F, gl.DEPTH32F_STENCIL8, gl.DEPTH_COMPONENT32_OES),
+    32: (gl.DEPTH_COMPONENT32F, gl.DEPTH32F_STENCIL8, gl.DEPTH_COMPONENT),
 }
 _STENCIL_FORMATS = (gl.DEPTH24_STENCIL8, gl.STENCIL_INDEX8, gl.DEPTH32F_STENCIL8)
 
@@ -49,11 +49,33 @@ def _formats(source: Source, aspect: str) -> tuple[int, ...]:
     return (found,) if found else ()
 
 
-def _blit(source: Source, aspect: str, copy: int, back: bool) -> None:
+def _allocate(source: Source, stored: int) -> Attached:
+    size = source.width, source.height
+    if stored == gl.DEPTH_COMPONENT:  # only a texture can have 32 bits of normalized depth
+        name = driver.generate(driver.glGenTextures)
+        driver.glBindTexture(gl.TEXTURE_2D, name)
+        driver.glTexImage2D(gl.TEXTURE_2D, 0, stored, *size, 0, stored, gl.UNSIGNED_INT, None)
+        driver.glBindTexture(gl.TEXTURE_2D, 0)
+        return Attached(True, name)
+    name = driver.generate(driver.glGenRenderbuffers)
+    driver.glBindRenderbuffer(gl.RENDERBUFFER, name)
+    driver.glRenderbufferStorageMultisample(gl.RENDERBUFFER, source.samples, stored, *size)
+    driver.glBindRenderbuffer(gl.RENDERBUFFER, 0)
+    return Attached(False, name)
+
+
+def _release(copy: Attached) -> None:
+    driver.delete(driver.glDeleteTextures if copy.is_texture else driver.glDeleteRenderbuffers, copy.name)
+
+
+def _blit(source: Source, aspect: str, copy: Attached, back: bool) -> None:
     framebuffer = driver.generate(driver.glGenFramebuffers)
     target = gl.READ_FRAMEBUFFER if back else gl.DRAW_FRAMEBUFFER
     driver.glBindFramebuffer(target, framebuffer)
-    driver.glFramebufferRenderbuffer(target, attachment_point(aspect), gl.RENDERBUFFER, copy)
+    if copy.is_texture:
+        driver.glFramebufferTexture2D(target, attachment_point(aspect), gl.TEXTURE_2D, copy.name, 0)
+    else:
+        driver.glFramebufferRenderbuffer(target, attachment_point(aspect), gl.RENDERBUFFER, copy.name)
     driver.glBlitFramebuffer(*source.box, *source.box, MASKS.get(aspect, gl.COLOR_BUFFER_BIT), gl.NEAREST)
     driver.glBindFramebuffer(target, source.framebuffer)
     driver.delete(driver.glDeleteFramebuffers, framebuffer)
@@ -78,7 +100,7 @@ def image_contents(beside: Beside, image: Attached | None, aspect: str) -> Undo:
 
     def transfer(source: Source, back: bool) -> None:
         if image and source.samples:
-            _copy_samples(source, *((copy, image.name) if back else (image.name, copy)))
+            _copy_samples(source, *((copy.name, image.name) if back else (image.name, copy.name)))
         else:
             _blit(source, aspect, copy, back)
 
@@ -94,18 +116,12 @@ def image_contents(beside: Beside, image: Attached | None, aspect: str) -> Undo:
             formats = _formats(source, aspect) if size <= LARGEST_COPY else ()
             if formats and source.samples:
                 formats = _multisampled_format(image)
-            copy = driver.generate(driver.glGenRenderbuffers)
-            release = partial(driver.delete, driver.glDeleteRenderbuffers, copy)
             for each in formats:
-                driver.glBindRenderbuffer(gl.RENDERBUFFER, copy)
-                driver.glRenderbufferStorageMultisample(
-                    gl.RENDERBUFFER, source.samples, each, *source.box[2:]
-                )
-                driver.glBindRenderbuffer(gl.RENDERBUFFER, 0)
+                copy = _allocate(source, each)
                 transfer(source, back=False)
                 if not driver.failed():
-                    return Undo(restore, (subject,) if subject else (), size, release)
-            release()
+                    return Undo(restore, (subject,) if subject else (), size, partial(_release, copy))
+                _release(copy)
     except Unreadable:
         pass
     raise Irreversible(subject)
