@@ -65,8 +65,11 @@ class Picture(Struct, frozen=True, eq=False):
             chosen = self.values[..., : 4 if alpha else 3]
         low, high = value_range or self.natural_range()
         if chosen.dtype != np.uint8 or (low, high) != (0, 255):
-            scaled = (chosen.astype(np.float64) - low) * (255 / ((high - low) or 1))
-            chosen = np.nan_to_num(scaled).clip(0, 255).round().astype(np.uint8)
+            scaled = chosen.astype(np.float64)  # a copy, worked on in place for speed
+            scaled -= low
+            scaled *= 255 / ((high - low) or 1)
+            scaled[np.isnan(scaled)] = 0
+            chosen = scaled.clip(0, 255, out=scaled).round(out=scaled).astype(np.uint8)
         if channel or self.kind in ("depth", "stencil"):
             return chosen.repeat(3, axis=2)
         missing = max(0, 3 - chosen.shape[2])

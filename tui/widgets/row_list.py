@@ -35,6 +35,7 @@ class RowList(ScrollView, can_focus=True):
 
     row_count = 0
     cursor: int | None = None
+    _row_width, _row_style = 0, Style()
 
     def row_text(self, index: int, width: int) -> Text:
         raise NotImplementedError
@@ -76,13 +77,18 @@ class RowList(ScrollView, can_focus=True):
         if offset is not None and offset.y + self.scroll_offset.y < self.row_count:
             self.choose(offset.y + self.scroll_offset.y)
 
+    def render_lines(self, crop: Region) -> list[Strip]:
+        # Both are dear to work out for every row.
+        self._row_width, self._row_style = self.scrollable_content_region.width, self.rich_style
+        return super().render_lines(crop)
+
     def render_line(self, y: int) -> Strip:
-        index, width = y + self.scroll_offset.y, self.scrollable_content_region.width
+        index, width = y + self.scroll_offset.y, self._row_width
         if index >= self.row_count or width < 1:
-            return Strip.blank(width, self.rich_style)
+            return Strip.blank(width, self._row_style)
         text = self.row_text(index, width)
         text.truncate(width, overflow="ellipsis", pad=True)
-        text.stylize_before(self.rich_style)
+        text.stylize_before(self._row_style)
         if index == self.cursor:
             text.stylize(self.get_component_rich_style("row-list--cursor").background_style)
         return _strip(self.app.console, text.plain, tuple(text.spans), text.style, width)
