@@ -170,13 +170,14 @@ def test_carried_results(way, record_c, tmp_path):
 
 def test_transform_feedback_compute_and_indirect_draws(record, tmp_path):
     source = (Path(__file__).parents[1] / "apps/cases/carried_results.c").read_text()
+    source = source.replace("new_framebuffer(new_texture(SIDE, NULL));", "")  # so that the window shows it
     # With a clear in each frame, only their other effects speak for keeping the draws.
     (tmp_path / "app.c").write_text(
         source.replace("FRAMES(4) {", "FRAMES(6) { glClear(GL_COLOR_BUFFER_BIT);")
     )
     compile_c(tmp_path / "app.c", tmp_path / "app", f"-I{Path(__file__).parents[1] / 'apps'}")
-    _, draws = assert_same_pixels(record([tmp_path / "app"]), [5], tmp_path / "trimmed.gltrace")
-    assert draws == 6 + 1
+    (picture,), draws = assert_same_pixels(record([tmp_path / "app"]), [5], tmp_path / "trimmed.gltrace")
+    assert picture.any() and draws == 6 + 1
 
 
 def test_every_glmark2_scene(display, record, tmp_path):
