@@ -1,7 +1,7 @@
 """Saves what images and buffers hold, as copies on the GPU."""
 
 import ctypes
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import partial
 
@@ -36,6 +36,7 @@ _DEPTH_FORMATS = {
     32: (gl.DEPTH_COMPONENT32F, gl.DEPTH32F_STENCIL8, gl.DEPTH_COMPONENT),
 }
 _STENCIL_FORMATS = (gl.DEPTH24_STENCIL8, gl.STENCIL_INDEX8, gl.DEPTH32F_STENCIL8)
+_tried: set[Hashable] = set()
 
 
 def object_of(image: Attached) -> Object:
@@ -120,6 +121,10 @@ def image_contents(beside: Beside, image: Attached | None, aspect: str) -> Undo:
                 copy = _allocate(source, each)
                 transfer(source, back=False)
                 if not driver.failed():
+                    # A driver may build a shader for the way back, which would hold up the first step.
+                    if (kind := (each, source.bits, bool(image))) not in _tried:
+                        _tried.add(kind)
+                        transfer(source, back=True)
                     return Undo(restore, (subject,) if subject else (), size, partial(_release, copy))
                 _release(copy)
     except Unreadable:

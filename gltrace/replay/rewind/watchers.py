@@ -2,7 +2,7 @@
 
 from fnmatch import fnmatchcase
 
-from gltrace.replay.rewind import contents, context_state, object_state, watch_contents, watch_state  # noqa: F401 (it adds its watchers)
+from gltrace.replay.rewind import watch_contents, watch_state  # noqa: F401 (it adds its watchers)
 from gltrace.replay.rewind.saver import Saver
 from gltrace.replay.rewind.undo import Irreversible
 from gltrace.replay.rewind.watching import WATCHERS, Watcher, matches
