@@ -56,6 +56,7 @@ def _judge(index: int) -> Judged:
         if work.cancelled.value:
             raise _Cancelled
 
+    note(0)
     with Trace(work.paths[index]) as trace:
         return work.gate.judge(trace, note)
 
