@@ -2,7 +2,7 @@
 
 rewrite(trace, output, edited(trace.records(), dropped=lambda call: call.name == "glFlush"))
 
-Any iterable of records will do. Change one with `dataclasses.replace`, and make one with `new_record`.
+Any iterable of records will do. Change one with `msgspec.structs.replace`; make one with `new_record`.
 Numbers and frames are worked out afresh from the order of the records.
 """
 

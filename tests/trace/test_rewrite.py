@@ -1,6 +1,5 @@
-from dataclasses import replace
-
 import pytest
+from msgspec.structs import replace
 
 from gltrace.trace.call import as_bytes
 from gltrace.trace.reader import Trace
