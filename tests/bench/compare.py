@@ -144,7 +144,7 @@ def growth():
         linting = run([GLTRACE, "lint", "--fail-on", "never", trace])
         own_row(f"Peak memory, recording {millions} M calls", recording.peak_bytes, MEGABYTES, 300e6)
         own_row(f"Peak memory, linting {millions} M calls", linting.peak_bytes, MEGABYTES, 300e6)
-        own_row(f"Time to lint {millions} M calls", linting.seconds, SECONDS)
+        own_row(f"Processor time, linting {millions} M calls", linting.processor_seconds, SECONDS)
 
 
 def interaction():

@@ -13,6 +13,7 @@ class Run(NamedTuple):
     seconds: float
     peak_bytes: int  # of the largest process
     output: str
+    processor_seconds: float
 
 
 def run(command, keep_output=True):
@@ -29,7 +30,7 @@ def run(command, keep_output=True):
         messages.seek(0)
         if process.returncode:
             sys.exit(f"{' '.join(command)} failed with {process.returncode}:\n{messages.read()}")
-        return Run(seconds, usage.ru_maxrss * 1024, output.read())
+        return Run(seconds, usage.ru_maxrss * 1024, output.read(), usage.ru_utime + usage.ru_stime)
 
 
 def in_turn(commands, repeats, keep_output=True):

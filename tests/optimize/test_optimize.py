@@ -5,6 +5,7 @@ import pytest
 from harness import gltrace
 
 from gltrace.api import gl
+from gltrace.cli._arguments import Exit
 from gltrace.cli.optimize import command
 from gltrace.optimize import drops, proof
 from gltrace.state.events import Redundant
@@ -152,9 +153,9 @@ def test_a_wrongly_dropped_call_names_the_frame_and_writes_nothing(record_c, mon
     )
     output = tmp_path / "out" / "new.gltrace"
     output.parent.mkdir()
-    with pytest.raises(RuntimeError) as stopped:
+    with pytest.raises(Exit) as stopped:
         command(path, output)
-    assert stopped.value.exit_code == 1
+    assert stopped.value.status == 1
     assert re.findall(r"frame \d", capsys.readouterr().out) == ["frame 1"]
     assert not list(output.parent.iterdir())
 
