@@ -136,8 +136,6 @@ class ImageInfo(Struct, frozen=True, omit_defaults=True):
     name: Name
     level: Integer = 0
     layer: Integer = 0
-    width: Count = 0  # of the RGBA pixels that come with the event, if any
-    height: Count = 0
 
 
 class Origin(Struct, frozen=True, omit_defaults=True):

@@ -178,8 +178,7 @@ static void new_image(struct thread *thread, void *context_handle, EGLenum targe
     fprintf(json.out, "{\"context\":%u,\"target\":%u,\"name\":%u,\"level\":%d,\"layer\":%d}",
             context ? context->gl.id : 0, target, context ? (GLuint)(uintptr_t)source : 0,
             attribute(list, EGL_GL_TEXTURE_LEVEL, 0), attribute(list, EGL_GL_TEXTURE_ZOFFSET, 0));
-    struct scalars_event_image scalars = {(uintptr_t)image};
-    record_event(thread, ID_event_image, &scalars, sizeof scalars, (struct item[]){text_item(&json), {ITEM_NULL, NULL}}, 2);
+    EVENT_WITH(thread, image, text_item(&json), (uintptr_t)image);
     free(json.bytes);
 }
 

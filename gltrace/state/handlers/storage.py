@@ -231,8 +231,6 @@ def use_egl_image(model: Model, context: Context, call: Call) -> None:
     if image is None:
         raise Invalid
     info = model.egl_images.get(handle)
-    if info and info.width:
-        _allocate(model, context, call, image, 0, 0, Level(pixel_format(gl.RGBA8), info.width, info.height))
     _share_storage(
         model, context, call, image, _image_source(model, info) if info else None, info.level if info else 0
     )
