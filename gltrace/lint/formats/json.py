@@ -12,7 +12,6 @@ from gltrace.lint.report import Report
 
 
 def _finding(finding: Finding, report: Report) -> dict[str, object]:
-    place = finding.location
     return {
         "rule": finding.rule,
         "severity": finding.severity,
@@ -26,9 +25,7 @@ def _finding(finding: Finding, report: Report) -> dict[str, object]:
         "cost": {kind: round(amount, 3) for kind, amount in asdict(finding.cost).items()},
         "objects": finding.objects,
         "groups": finding.groups,
-        "location": {
-            key: getattr(place, key) for key in ("file", "line", "function", "module", "offset", "source")
-        },
+        "location": finding.location.as_json() | {"source": finding.location.source},
         "fingerprint": finding.fingerprint,
         "trace": str(report.path),
     }
