@@ -37,7 +37,7 @@ class Overdraw(Rule):
     needs_replay = True
     guide = "Tile-Based Deferred Rendering"
 
-    layers: Annotated[float, Option("The average number of layers a pixel at which a pass is flagged.")] = 4.0
+    min_layers: Annotated[float, Option("The average layers a pixel at which a pass is flagged.")] = 4.0
 
     @on(PassEnded)
     def _judge(self, event: PassEnded) -> None:
@@ -46,7 +46,7 @@ class Overdraw(Rule):
         if not self.measurements or not first or (first.frame == 0 and len(self.model.trace.frames) > 1):
             return
         measure = self.measurements.sample.passes.get(first.number)
-        if not measure or measure.layers < self.layers:
+        if not measure or measure.layers < self.min_layers:
             return
         if measure.blended_layers >= measure.layers / 2:
             fix = (

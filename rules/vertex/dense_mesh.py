@@ -47,7 +47,7 @@ class DenseMesh(Rule):
     guide = "Simplify Your Models"
 
     min_triangles: Annotated[int, Option("Meshes with fewer triangles are left alone.")] = 500
-    pixels_a_triangle: Annotated[float, Option("The fewest pixels that a triangle should average.")] = 1.0
+    pixels_per_triangle: Annotated[float, Option("The fewest pixels that a triangle should average.")] = 1.0
 
     @on(DrawBatch)
     def _judge_batch(self, batch: DrawBatch) -> None:
@@ -62,7 +62,7 @@ class DenseMesh(Rule):
         if max(map(_triangles, parts), default=0) < self.min_triangles:
             return
         triangles = sum(_triangles(part) * part.instances for part in parts)
-        if measure.pixels >= triangles * self.pixels_a_triangle or _is_hard_to_tell(setup):
+        if measure.pixels >= triangles * self.pixels_per_triangle or _is_hard_to_tell(setup):
             return
         advice = Advice(
             f"{call.name} draws {counted(triangles, 'triangle')} that cover "

@@ -34,22 +34,22 @@ class OversizedIndices(MeshJudge, Rule):
 
     - Tiny meshes.
     - A buffer from which another draw takes indices that need the larger type.
-    - 16-bit indices that would fit 8 bits, unless `smallest_bytes` is 1: many drivers widen those again.
+    - 16-bit indices that would fit 8 bits, unless `min_index_bytes` is 1: many drivers widen those again.
     """
 
     severity = Severity.NOTE
     guide = "Use the Smallest Acceptable Types for Attributes"
     min_indices: Annotated[int, Option("Draws with fewer indices are left alone.")] = 32
-    smallest_bytes: Annotated[int, Option("The size of the smallest type to suggest.")] = 2
+    min_index_bytes: Annotated[int, Option("The size of the smallest type to suggest.")] = 2
 
     def judge(self, mesh: Mesh) -> Iterator[Fault]:
         shape, buffer = mesh.geometry, mesh.setup.elements
         size = INDEX_BYTES.get(shape.index_type, 0)
-        if size <= self.smallest_bytes or not mesh.span:
+        if size <= self.min_index_bytes or not mesh.span:
             return
         highest = mesh.span[-1] - shape.base_vertex
         # A type's highest value is kept for restarts.
-        fitting = [each for each in SMALLER_TYPES if self.smallest_bytes <= each and highest < 256**each - 1]
+        fitting = [each for each in SMALLER_TYPES if self.min_index_bytes <= each and highest < 256**each - 1]
         topics = (buffer.name,) if buffer else ()
         if not fitting or fitting[0] >= size:
             self.acquit(*topics)
