@@ -86,7 +86,6 @@ class Texture(Image):
     parameters: dict[int, Any] = field(default_factory=dict)  # only those that the app set
     immutable_levels: int = 0
     buffer: BufferRange | None = None  # of a buffer texture
-    uploads: int = 0
     # The latest upload to each level and face, as (box, format and unpack state, data).
     last_uploads: dict[tuple[int, int], tuple[object, object, Data]] = field(default_factory=dict)
     revision: object = field(default_factory=object)  # replaced when a level's shape or a parameter changes

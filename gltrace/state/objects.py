@@ -63,4 +63,3 @@ class Sync(GLObject):
 
     kind = "sync"
     after: Use | None = None  # the work that it follows
-    signalled: bool = False  # as far as the app has been told

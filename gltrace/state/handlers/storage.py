@@ -110,7 +110,6 @@ def upload(model: Model, context: Context, call: Call) -> None:
         others = texture.last_uploads
         _fill(model, context, call, texture, level)
         texture.last_uploads = others | {(level, face): record}
-        texture.uploads += 1
         if unpack_buffer:
             unpack_buffer.used, unpack_buffer.use = True, model.work(context)
         if texture.parameters.get(gl.GENERATE_MIPMAP) and level == 0:

@@ -47,7 +47,7 @@ def flush_or_finish(model: Model, context: Context, call: Call) -> None:
 
 
 def _place(model: Model, context: Context, call: Call, sync: Sync) -> None:
-    sync.after, sync.signalled = _close_stretch(model, context), False
+    sync.after = _close_stretch(model, context)
     context.unflushed_fence = True
     model.tell(events.Fence, call, sync)
 
@@ -55,7 +55,6 @@ def _place(model: Model, context: Context, call: Call, sync: Sync) -> None:
 def _waited(model: Model, call: Call, sync: Sync, on_client: bool, completed: bool) -> None:
     sync.used = True
     if completed:
-        sync.signalled = True
         _complete(sync.after)
     if sync.after and (completed or not on_client):
         # Whatever the fence follows is now ordered before the waiter's work, as if it had been flushed.
