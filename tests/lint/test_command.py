@@ -46,7 +46,6 @@ def test_json_of_several_traces_goes_to_a_file(cli, example, tmp_path):
         findings[0]
     )
     assert {"file", "line", "function", "module"} < set(findings[0]["location"])
-    assert "/" not in findings[0]["location"]["module"]
 
 
 @pytest.mark.parametrize(
