@@ -137,12 +137,28 @@ def replay():
     row("Picture of frame 299 of `callstorm 300 1000`", medians(in_turn(commands, REPEATS)), SECONDS, 0.25)
 
 
-def growth():
+# The system would give the largest process of the tree, and that is the app.
+OWN_PEAK = """
+import resource, sys
+from gltrace.cli.main import run
+status = run(sys.argv[1:])
+print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024)
+sys.exit(status)
+"""
+
+
+def capture_growth():
+    for millions in (1, 10, 50):
+        storm = [app("callstorm"), 100 * millions, 1000, "nodraw"]
+        output = run([sys.executable, "-c", OWN_PEAK, "run", "-o", "last.gltrace", *storm]).output
+        own_row(f"Peak memory, recording {millions} M calls", int(output.split()[-1]), MEGABYTES, 300e6)
+
+
+def lint_growth():
     for millions in (1, 10, 50):
         trace = f"{millions}m.gltrace"
-        recording = run([GLTRACE, "run", "-o", trace, "--", app("callstorm"), 100 * millions, 1000])
+        run([GLTRACE, "run", "-o", trace, "--", app("callstorm"), 100 * millions, 1000])
         linting = run([GLTRACE, "lint", "--fail-on", "never", trace])
-        own_row(f"Peak memory, recording {millions} M calls", recording.peak_bytes, MEGABYTES, 300e6)
         own_row(f"Peak memory, linting {millions} M calls", linting.peak_bytes, MEGABYTES, 300e6)
         own_row(f"Processor time, linting {millions} M calls", linting.processor_seconds, SECONDS)
 
@@ -158,7 +174,10 @@ def interaction():
     own_row("`gltrace --help`", medians(in_turn({"": [GLTRACE, "--help"]}, REPEATS))[""], SECONDS, 0.2)
 
 
-SECTIONS = {section.__name__: section for section in (capture, lint, replay, growth, interaction, workloads)}
+SECTIONS = {
+    section.__name__: section
+    for section in (capture, lint, replay, capture_growth, lint_growth, interaction, workloads)
+}
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(SECTIONS):
