@@ -8,6 +8,13 @@ from pathlib import Path
 from gltrace.errors import GltraceError
 
 
+def absolute(path: str | os.PathLike[str] = ".") -> Path:
+    try:
+        return Path(path).absolute()
+    except FileNotFoundError:
+        raise GltraceError("the working directory no longer exists: change to another") from None
+
+
 def cannot_write(path: Path, error: OSError) -> GltraceError:
     return GltraceError(f"cannot write {path}: {error.strerror or error}; choose another place or make room")
 
@@ -19,7 +26,7 @@ def replacing(path: Path) -> Iterator[Path]:
         if path.exists() and not path.is_file():  # such as /dev/stdout
             yield path
             return
-        target = path.resolve()
+        target = Path(os.path.realpath(absolute(path)))  # unlike resolve, bears a loop of links
         partial = target.with_name(f".gltrace-{os.getpid()}-{id(path):x}{target.suffix}")
         try:
             yield partial

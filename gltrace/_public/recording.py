@@ -14,6 +14,7 @@ from gltrace.capture import recorder
 from gltrace.capture.diagnosis import why_no_calls
 from gltrace.capture.launch import Options
 from gltrace.errors import GltraceError
+from gltrace.files import absolute
 from gltrace.trace import reader
 
 
@@ -33,7 +34,7 @@ def record(
     With no `output`, the trace is a temporary file that goes when it is closed. `env` adds to this process's
     environment. Raises GltraceError if the app fails, outlasts `timeout` seconds or makes no GL call.
     """
-    directory = None if cwd is None else Path(cwd).absolute()
+    directory = None if cwd is None else absolute(cwd)
     words = _words(command, directory)
     if frames is not None and (not isinstance(frames, int) or frames < 1):
         raise GltraceError(f"frames is {frames!r}: give a whole number from 1, or None for all of them")
@@ -68,7 +69,7 @@ def _words(command: StrPath | Sequence[StrPath], directory: Path | None) -> list
     words = [os.fspath(word) for word in ([command] if isinstance(command, str | os.PathLike) else command)]
     if not words:
         raise GltraceError("the command is empty: give a program and its arguments")
-    program = (directory or Path.cwd()) / words[0]
+    program = (directory or absolute()) / words[0]
     # Path("./app") forgets its "./", and a script is looked for before the directory changes.
     is_path = isinstance(command, os.PathLike) or isinstance(command[0], os.PathLike)
     if (is_path or words[0].endswith(".py")) and program.is_file():

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, Literal, Self
 
 from gltrace._public.values import Call, Frame, Report, from_json
 from gltrace.errors import GltraceError
+from gltrace.files import absolute
 from gltrace.ranges import Ranges
 from gltrace.text import counted
 from gltrace.trace import reader
@@ -30,7 +31,7 @@ class Trace:
     """A recording, from `gltrace.open` or `gltrace.record`. Close it, or use it in a `with`."""
 
     def __init__(self, path: StrPath) -> None:
-        self._path = Path(path).absolute()
+        self._path = absolute(path)
         self._others: tuple[Path, ...] = ()
         self._resources = ExitStack()
         self._opened = self._resources.enter_context(reader.Trace(path))

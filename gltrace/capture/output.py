@@ -2,14 +2,18 @@
 
 import os
 import re
+import shutil
 import tempfile
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from itertools import count
 from pathlib import Path
 from typing import BinaryIO
 
-from gltrace.errors import GltraceError
-from gltrace.files import cannot_write
+from gltrace.errors import GltraceError, TraceError
+from gltrace.files import absolute, cannot_write
+
+_TOO_SHORT_TO_TRUST = 1 << 20  # such a file may end before its first chunk does
 
 
 def _numbered(path: Path) -> Iterator[Path]:
@@ -23,15 +27,19 @@ def unused_name(command: Sequence[str]) -> Path:
     return next(path for path in _numbered(Path(f"{stem}.gltrace")) if not os.path.lexists(path))
 
 
-def check_writable(path: Path) -> None:
+def check_writable(path: Path, command: Sequence[str], directory: Path | None) -> None:
     """So that a mistake in the path shows before the app has run."""
     if path.is_dir():
         raise GltraceError(f"cannot write {path}: it is a directory; name a file")
     try:
+        if path.is_file() and path.suffix != ".gltrace":
+            for word in filter(None, (*command, shutil.which(command[0]))):
+                if os.path.realpath(Path(directory or "", word)) == os.path.realpath(path):
+                    raise GltraceError(f"{word} is part of the command: give the trace another name")
         if path.exists():
             os.close(os.open(path, os.O_WRONLY | os.O_NONBLOCK))
         if path.is_file() or not path.exists():
-            tempfile.TemporaryFile(dir=path.resolve().parent).close()
+            tempfile.TemporaryFile(dir=Path(os.path.realpath(absolute(path))).parent).close()
     except OSError as error:
         raise cannot_write(path, error) from None
 
@@ -53,6 +61,18 @@ class Output:
                 continue
         if not replace:
             self.path = self.written_path
+
+    def abandon(self) -> None:
+        """Keeps what was written, if it can be opened."""
+        with suppress(OSError):
+            self.file.close()
+        if self.written_path.is_file() and self.written_path.stat().st_size < _TOO_SHORT_TO_TRUST:
+            from gltrace.trace.reader import Trace
+
+            try:
+                Trace(self.written_path).close()
+            except TraceError:
+                self.written_path.unlink()
 
     def commit(self) -> None:
         self.file.close()

@@ -133,5 +133,5 @@ class Packer:
         self._attempt(close)
         if self._failure and hasattr(self, "_output"):
             with suppress(OSError):
-                self._output.file.close()
+                self._output.abandon()
         return Recorded(self._path, self._failure)

@@ -23,6 +23,7 @@ from gltrace import __version__
 from gltrace.capture import launch, output
 from gltrace.capture.launch import Options
 from gltrace.capture.signals import SignalRelay
+from gltrace.files import absolute
 
 if TYPE_CHECKING:
     from gltrace.capture.packer import Packer, Recorded
@@ -45,7 +46,7 @@ def _clean(text: str) -> str:
 class _Recorder:
     def __init__(self, command: Sequence[str], path: Path, replace: bool, directory: Path | None) -> None:
         self.command, self.path, self.replace = command, path, replace
-        self.directory = (directory or Path()).resolve()
+        self.directory = absolute(directory or ".").resolve()
         self.name = f"gltrace-{os.urandom(12).hex()}"
         self.listener = socket.socket(socket.AF_UNIX, socket.SOCK_STREAM)
         self.listener.bind(f"\0{self.name}")
@@ -180,7 +181,7 @@ def record(
     takes_signals: bool = True,
 ) -> Recording:
     """With `replace`, `path` always ends up describing this run, so that an old trace cannot pass for it."""
-    output.check_writable(path)
+    output.check_writable(path, command, directory)
     recorder = _Recorder(command, path, replace, directory)
     recorder.deadline = None if timeout is None else time.monotonic() + timeout
     apps = recorder.apps

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from gltrace.cli._arguments import Argument, Option
+from gltrace.cli._process import tell
 from gltrace.files import replacing
 from gltrace.text import printable
 
@@ -30,14 +31,18 @@ class TextOrJson(StrEnum):
 
 def say(message: str) -> None:
     """A message for the person, on standard error."""
-    print(f"gltrace: {printable(message)}", file=sys.stderr, flush=True)
+    tell(f"gltrace: {printable(message)}")
 
 
 def console() -> "Console":
     """For results. It takes no markup, so text from a trace stays text."""
     from rich.console import Console
 
-    return Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
+    class Results(Console):
+        def on_broken_pipe(self) -> None:
+            raise BrokenPipeError  # Rich would exit with 1, which means findings
+
+    return Results(markup=False, highlight=False, emoji=False, soft_wrap=True)
 
 
 def open_trace(path: Path) -> "Trace":

@@ -1,7 +1,6 @@
 """Finds the commands, and turns every failure into one line and an exit status."""
 
 import importlib
-import os
 import re
 import signal
 import sys
@@ -9,6 +8,7 @@ from pathlib import Path
 
 from gltrace import __version__
 from gltrace.cli._arguments import Exit, run_command
+from gltrace.cli._process import Stopped, discard, prepare_streams, tell, unwind_on_signals
 from gltrace.errors import GltraceError
 from gltrace.text import printable
 
@@ -50,7 +50,7 @@ def _dispatch(arguments: list[str]) -> None:
 
 
 def _fail(message: str) -> int:
-    print(f"gltrace: {printable(message)}", file=sys.stderr)
+    tell(f"gltrace: {printable(message)}")
     return 2
 
 
@@ -62,13 +62,14 @@ def run(arguments: list[str]) -> int:
             sys.stdout.flush()
     except Exit as done:
         return done.status
+    except Stopped as stop:
+        return 128 + stop.number
     except KeyboardInterrupt:
         return 128 + signal.SIGINT
     except GltraceError as error:
         return _fail(str(error))
     except OSError as error:
-        # Python would try the same output again as it exits.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        discard(sys.stdout.fileno())
         if isinstance(error, BrokenPipeError):
             return 128 + signal.SIGPIPE
         return _fail(f"{error.filename or 'the output'}: {error.strerror or error}")
@@ -78,7 +79,6 @@ def run(arguments: list[str]) -> int:
 
 
 def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if reconfigure := getattr(stream, "reconfigure", None):
-            reconfigure(errors="backslashreplace")
+    prepare_streams()
+    unwind_on_signals()
     sys.exit(run(sys.argv[1:]))

@@ -9,14 +9,15 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from gltrace.errors import GltraceError
+from gltrace.files import absolute
 from gltrace.lint.budget import FIGURES, Budget
 from gltrace.lint.finding import Severity
 from gltrace.lint.gate import FailOn
 from gltrace.lint.registry import installed_rules, rules_named
 from gltrace.lint.rule import Profile
 from gltrace.lint.settings import Settings
-from gltrace.lint.text_files import read_text
 from gltrace.lint.wording import unknown_name
+from gltrace.text_files import read_text
 
 Choice = TypeVar("Choice", bound=StrEnum)
 _UNITS = {"": 1, "b": 1} | {
@@ -157,7 +158,7 @@ def _table_in(path: Path, searching: bool) -> object:
 
 
 def _candidates() -> Iterable[Path]:
-    for folder in (Path.cwd(), *Path.cwd().parents):
+    for folder in (absolute(), *absolute().parents):
         yield from filter(os.path.isfile, (folder / "gltrace.toml", folder / "pyproject.toml"))
         if os.path.lexists(folder / ".git"):
             return

@@ -3,6 +3,8 @@
 import os
 from pathlib import Path
 
+from gltrace.files import absolute
+
 PROJECT_FILES = ("gltrace.toml", "pyproject.toml")
 _INSTALLED_FOLDERS = frozenset({"site-packages", "dist-packages"})
 _SYSTEM_FOLDERS = ("/usr/include", "/usr/lib", "/usr/local/include", "/usr/local/lib")
@@ -15,7 +17,7 @@ def _nearest(start: Path, *markers: str) -> Path | None:
 
 def repository_root(start: Path | None = None) -> Path:
     """The checkout around `start` or the working directory; else the project; else that directory."""
-    start = (start or Path.cwd()).resolve()
+    start = (start or absolute()).resolve()
     return _nearest(start, ".git") or _nearest(start, *PROJECT_FILES) or start
 
 

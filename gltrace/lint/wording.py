@@ -2,10 +2,13 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from pathlib import Path
 
 from gltrace.errors import GltraceError
+from gltrace.files import absolute
 from gltrace.lint.finding import Cost, Finding
 from gltrace.text import byte_size, counted
+from gltrace.trace.descriptions import Location
 
 
 def _average(number: float, noun: str) -> str:
@@ -27,6 +30,14 @@ def unknown_name(kind: str, name: str, known: Iterable[str], otherwise: str) -> 
     nearest = get_close_matches(name.lower(), names, n=1) or [each for each in names if name.lower() in each]
     remedy = f"did you mean {nearest[0]}?" if nearest else otherwise
     return GltraceError(f"there is no {kind} {name!r}: {remedy}")
+
+
+def place_prefix(location: Location) -> str:
+    """As a compiler starts a message, with a path from the working directory. Empty for an unknown place."""
+    if not location.file:
+        return f"{location}: " if location.module else ""
+    path, here = Path(location.file), absolute()
+    return f"{path.relative_to(here) if path.is_relative_to(here) else path}:{location.line}: "
 
 
 def describe_cost(cost: Cost) -> str:

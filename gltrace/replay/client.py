@@ -7,6 +7,7 @@ from collections import OrderedDict
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
+from gltrace.files import absolute
 from gltrace.replay.edits import NO_EDITS, Edits
 from gltrace.replay.process import Cancelled, WorkerProcess
 from gltrace.replay.protocol import Answer, Progress, Request
@@ -31,7 +32,7 @@ class Replayer:
     """
 
     def __init__(self, path: Path | str, patience: float | None = None) -> None:
-        self._path = Path(path).absolute()
+        self._path = absolute(path)
         self._patience = patience
         self.edits = NO_EDITS
         self._worker: WorkerProcess | None = None
@@ -68,7 +69,7 @@ class Replayer:
         progress: Progress | None = None,
     ) -> PlayReport:
         """Executes the trace up to the last of `frames`, saving and verifying only those."""
-        return self.ask(Play(frames, str(snapshots.absolute()) if snapshots else None, verify), progress)
+        return self.ask(Play(frames, bytes(absolute(snapshots)) if snapshots else None, verify), progress)
 
     def ask(
         self, request: Request[Answer], progress: Progress | None = None, edits: Edits | None = None

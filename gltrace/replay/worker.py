@@ -56,6 +56,10 @@ def serve(path: Path, connection: Connection, status: Status) -> None:
             continue
         except GltraceError as error:
             reply = _failure(question.serial, error)
+        except MemoryError:
+            reply = _failure(
+                question.serial, ReplayError("out of memory in replay: free some, or record less")
+            )
         if status.wanted == question.serial:
             connection.send_bytes(encode(reply))
 

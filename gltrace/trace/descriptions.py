@@ -12,8 +12,17 @@ Count = Annotated[int, Meta(ge=0, le=2**31 - 1)]
 Integer = Annotated[int, Meta(ge=-(2**31), le=2**31 - 1)]
 Name = Annotated[int, Meta(ge=0, le=2**32 - 1)]
 
+MAX_VALUES = 1 << 20
 
-def parse(text: bytes | str, kind: type[T]) -> T:
+
+def count_values(text: bytes) -> int:
+    """At least as many as the JSON has. Three bytes of it can become a hundred in memory."""
+    return sum(map(text.count, (b",", b"[", b"{")))
+
+
+def parse(text: bytes | str, kind: type[T], max_values: int = MAX_VALUES) -> T:
+    if len(text) > max_values and count_values(text.encode() if isinstance(text, str) else text) > max_values:
+        raise TraceError(f"the trace holds a description of over {max_values:,} values: record it again")
     try:
         return msgspec.json.decode(
             text if isinstance(text, str) else text.decode(errors="replace"), type=kind

@@ -9,15 +9,23 @@ from msgspec import Meta, Struct
 
 from gltrace.api.signature import Signature
 from gltrace.errors import TraceError
-from gltrace.trace import native
+from gltrace.trace import container, native
 from gltrace.trace.call import Call, as_bytes
-from gltrace.trace.descriptions import ContextInfo, Ending, Location, SurfaceInfo, parse
+from gltrace.trace.descriptions import ContextInfo, Ending, Location, SurfaceInfo, count_values, parse
 from gltrace.trace.records import HEADER, BlobLoader, FunctionTable
 
 SWAP, REQUESTED, UNSWAPPED = range(3)  # a @frame event's causes
 
 Number = Annotated[int, Meta(ge=0, le=2**63 - 1)]
 FrameEnd = tuple[Number, Number, int]  # calls and draws so far, and the time in nanoseconds
+
+
+_MAX_CALLS_IN_CHUNK = container.MAX_RAW_BYTES[container.RECORDS] // HEADER.size
+
+
+def max_index_values(file_size: int) -> int:
+    """Tied to the file's size, so that a small file cannot ask for much memory."""
+    return min((2 << 20) + 16 * file_size, 64 << 20)
 
 
 class Index(Struct):
@@ -40,6 +48,7 @@ class Index(Struct):
         ends = [end for end, _, _ in self.frame_ends]
         return (
             all(a <= b for numbers in (firsts, ends) for a, b in pairwise([*numbers, self.calls]))
+            and all(b - a <= _MAX_CALLS_IN_CHUNK for a, b in pairwise([*firsts, self.calls]))
             and all(a < b for (a, _), (b, _) in pairwise(self.chunks))
             and (firsts[0] == 0 if firsts else self.calls == 0)
             and all(number < self.calls for number in self.unfinished)
@@ -50,8 +59,10 @@ class Indexer:
     _NOTED = frozenset({"@site", "@context", "@surface", "@frame", "@unfinished"})
     _NOTE_CAPACITY = 1024
 
-    def __init__(self, load_blob: BlobLoader) -> None:
+    def __init__(self, load_blob: BlobLoader, max_values: int | None = None) -> None:
+        self._max_values = max_values
         self.index = Index()
+        self._values = 0  # about how many the index has, as JSON
         self.functions = FunctionTable(load_blob)
         self._totals = native.Totals()
         self._notes = (ctypes.c_uint64 * (3 * self._NOTE_CAPACITY))()
@@ -84,6 +95,9 @@ class Indexer:
 
     def _note(self, event: Call, draws: int) -> None:
         index, name = self.index, event.function.canonical
+        self._values += 4
+        if self._max_values and self._values > self._max_values:
+            raise TraceError("the trace has more frames and call sites than the limit: record fewer frames")
         if name == "@frame":
             cause, continues, nanoseconds = event.args
             ends = self._unswapped_ends if cause == UNSWAPPED else index.frame_ends
@@ -91,7 +105,9 @@ class Indexer:
             if cause != UNSWAPPED and index.frames_end_at != "request":
                 index.frames_end_at = "request" if cause == REQUESTED else "swap"
         elif name == "@site":
-            index.sites[event["id"]] = parse(as_bytes(event["description"]) or b"[]", tuple[Location, ...])
+            description = as_bytes(event["description"]) or b"[]"
+            index.sites[event["id"]] = parse(description, tuple[Location, ...])
+            self._values += count_values(description)
         elif name == "@context":
             context = parse(as_bytes(event["description"]), ContextInfo)
             index.contexts[context.id] = context

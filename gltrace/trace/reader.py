@@ -20,7 +20,7 @@ from gltrace.trace import container, native
 from gltrace.trace.call import Call, FunctionKind
 from gltrace.trace.container import ChunkFile, CutShortError
 from gltrace.trace.descriptions import Location, Origin, parse
-from gltrace.trace.index import Index, Indexer
+from gltrace.trace.index import Index, Indexer, max_index_values
 from gltrace.trace.labels import Labels, bears_on_labels, names_things
 from gltrace.trace.places import place_of
 from gltrace.trace.records import HEADER, FunctionTable, Stretch
@@ -89,7 +89,7 @@ class Trace:
         except TraceError:
             return None
         position = int.from_bytes(end, "little")
-        index = parse(self._file.payload(position, container.INDEX), Index)
+        index = parse(self._file.payload(position, container.INDEX), Index, max_index_values(self._file.size))
         if not index.is_consistent():
             raise self._file.damage(position, "the index contradicts itself")
         return index
@@ -110,7 +110,7 @@ class Trace:
         def unknown_function(number: int) -> None:
             raise self._file.damage(chunk.position, f"function {number} has no signature")
 
-        indexer = Indexer(self.blob)
+        indexer = Indexer(self.blob, max_index_values(self._file.size))
         for chunk in self._chunks():
             if chunk.kind == container.SIGNATURES:
                 for item in parse(

@@ -122,6 +122,8 @@ class TraceWriter:
         return self._indexer.finish()
 
     def close(self, index: Index) -> None:
-        position = self._write_chunk(container.INDEX, msgspec.json.encode(index))
-        self._write_chunk(container.END, struct.pack("<Q", position))
+        text = msgspec.json.encode(index)
+        # A reader would refuse a larger one, but can make its own.
+        if len(text) <= container.MAX_RAW_BYTES[container.INDEX]:
+            self._write_chunk(container.END, struct.pack("<Q", self._write_chunk(container.INDEX, text)))
         self._file.flush()

@@ -1,5 +1,6 @@
 """Plays frames through, saving snapshots and comparing the app's reads."""
 
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -25,7 +26,7 @@ class PlayReport(Struct, frozen=True):
 
 class Play(Request[PlayReport], frozen=True):
     frames: FrameSpans | None = None  # in order, and apart
-    snapshots: str | None = None
+    snapshots: bytes | None = None  # a path need not be UTF-8
     verify: bool = False
 
     def answer(self, player: "Player") -> PlayReport:
@@ -35,7 +36,7 @@ class Play(Request[PlayReport], frozen=True):
         spans = [all_frames] if self.frames is None else [all_frames[slice(*span)] for span in self.frames]
         spans = [span for span in spans if span]
         final = spans[-1][-1].stop if spans else 0
-        snapshots = Snapshots(player, Path(self.snapshots)) if self.snapshots else None
+        snapshots = Snapshots(player, Path(os.fsdecode(self.snapshots))) if self.snapshots else None
         player.seek(0)
         left_out_before = player.left_out
         for span in spans:
