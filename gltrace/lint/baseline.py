@@ -15,7 +15,7 @@ from gltrace.lint.gate import GATE_RULES
 from gltrace.lint.identity import place
 from gltrace.lint.report import Report
 from gltrace.lint.settings import Settings
-from gltrace.lint.text_files import read_text
+from gltrace.text_files import read_text
 
 VERSION = 1
 _VERSION_KEY = "gltrace-baseline"

@@ -12,13 +12,12 @@ from gltrace.lint.finding import Finding
 from gltrace.lint.identity import module_name
 from gltrace.lint.registry import installed_rules, rules_named
 from gltrace.lint.settings import Settings
-from gltrace.lint.text_files import decode
+from gltrace.text_files import source_lines
 from gltrace.trace.call import Call
 from gltrace.trace.reader import Trace
 
 # An unclosed bracket matches nothing, rather than passing for the bare form.
 _DIRECTIVE = re.compile(r"\bgltrace:\s*ignore(?:\s*\[([^\]]*)\]|(?![\w-]|\s*[\[(]))")
-_LARGEST_SOURCE = 16 << 20
 
 
 def _covers(names: tuple[str, ...], rule: str) -> bool:
@@ -33,21 +32,12 @@ def _matches(path: str, glob: str) -> bool:
     return any(fnmatchcase(path, form) or fnmatchcase(path, f"{form}/*") for form in forms)
 
 
-def _lines_of(path: Path) -> list[str]:
-    try:
-        if path.is_file() and path.stat().st_size <= _LARGEST_SOURCE:
-            return decode(path.read_bytes(), "replace").split("\n")
-    except (OSError, ValueError):
-        pass
-    return []
-
-
 class Suppressions:
     def __init__(self, trace: Trace, settings: Settings, root: Path) -> None:
         self._trace = trace
         self._settings = settings
         self._root = root
-        self._lines_of = cache(_lines_of)
+        self._lines_of = cache(source_lines)
         self.remarks: list[str] = []  # on names that are no rule's
         self._groups = {
             name: list(self._directives(name, "A debug group")) for name in trace.labels.group_names()

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from gltrace.errors import GltraceError
 
+_LARGEST_SOURCE = 16 << 20
 # UTF-32's little-endian mark begins with UTF-16's.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -29,3 +30,13 @@ def read_text(path: Path, remedy: str, errors: str = "strict") -> str:
     except UnicodeDecodeError as error:
         line = error.object.count(b"\n", 0, error.start) + 1
         raise GltraceError(f"{path}, line {line}, is neither UTF-8 nor UTF-16: save it as UTF-8") from None
+
+
+def source_lines(path: Path) -> list[str]:
+    """Empty for a file that is missing, unreadable or too large to be source."""
+    try:
+        if path.is_file() and path.stat().st_size <= _LARGEST_SOURCE:
+            return decode(path.read_bytes(), "replace").split("\n")
+    except (OSError, ValueError):
+        pass
+    return []
