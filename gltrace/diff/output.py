@@ -2,13 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
-from pathlib import Path
 
 from gltrace.diff.comparison import Comparison, PixelChanges
 from gltrace.diff.findings import FindingChanges, times_a_frame
 from gltrace.lint.finding import Finding
 from gltrace.lint.rendering import findings_json
-from gltrace.lint.wording import describe_cost
+from gltrace.lint.wording import describe_cost, place_prefix
 from gltrace.text import byte_size, counted, printable
 
 MOST_LISTED = 15
@@ -108,8 +107,7 @@ def _rest(count: int) -> Iterator[str]:
 
 
 def _headline(label: str, finding: Finding) -> str:
-    location = finding.location
-    place = f"{location}: ".removeprefix(f"{Path.cwd()}/") if location.file or location.module else ""
+    place = place_prefix(finding.location)
     return f"  {label:<8}{place}{finding.severity}[{finding.rule}]: {finding.message}"
 
 

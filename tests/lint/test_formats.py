@@ -196,3 +196,8 @@ def test_one_bad_frame_in_a_long_trace_shows_on_a_small_page(hostile):
     assert len(source) < 300_000
     assert "900 in frame 54321" in page.text
     assert [bar["height"] for bar in page.all("rect") if bar["class"] == "worst"] == ["100"]
+
+
+def test_json_names_a_module_as_dump_does(hostile):
+    location = json.loads(written(Format.JSON, hostile))["findings"][1]["location"]
+    assert (location["module"], location["offset"]) == ("<b>.so", 16)

@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 
 from rich.console import Console
 from rich.text import Text
@@ -11,18 +10,11 @@ from rich.text import Text
 from gltrace.lint.finding import Finding, Severity
 from gltrace.lint.formats._common import details, remarks, verdict
 from gltrace.lint.report import Report
+from gltrace.lint.wording import place_prefix
 from gltrace.text import printable
-from gltrace.trace.descriptions import Location
 
 STYLES = {Severity.ERROR: "bold red", Severity.WARNING: "bold yellow", Severity.NOTE: "bold cyan"}
 MARGIN = "bold blue"
-
-
-def _place(location: Location) -> str:
-    if not location.file:
-        return str(location)
-    path, here = Path(location.file), Path.cwd()
-    return f"{path.relative_to(here) if path.is_relative_to(here) else path}:{location.line}"
 
 
 def _hanging(label: Text, body: Text, console: Console) -> Iterator[Text]:
@@ -36,7 +28,7 @@ def _hanging(label: Text, body: Text, console: Console) -> Iterator[Text]:
 def _finding(finding: Finding, console: Console) -> Iterator[Text]:
     location, style = finding.location, STYLES[finding.severity]
     yield Text.assemble(
-        (f"{printable(_place(location))}: " if location.file or location.module else "", "bold"),
+        (printable(place_prefix(location)), "bold"),
         (f"{finding.severity}[{finding.rule}]", style),
         (f": {printable(finding.message)}", "bold"),
     )
