@@ -27,18 +27,6 @@ _OBJECT_BITS = {
 }
 
 
-def _integers(name: int, count: int = 1) -> list[int]:
-    values = (ctypes.c_int * 4)()
-    driver.glGetIntegerv(name, values)
-    return values[:count]
-
-
-def _floats(name: int, count: int = 1) -> list[float]:
-    values = (ctypes.c_float * 4)()
-    driver.glGetFloatv(name, values)
-    return values[:count]
-
-
 def _array(kind: Any, values: Any) -> Any:
     return (kind * len(values))(*values)
 
@@ -72,8 +60,8 @@ def spoil_invalidated(call: Call) -> None:
 
 
 def _pattern(box: Box) -> Iterator[tuple[Box, Any]]:
-    yield box or (0, 0, *_integers(gl.MAX_VIEWPORT_DIMS, 2)), _VALUES[0]
-    x, y, width, height = box or _integers(gl.VIEWPORT, 4)
+    yield box or (0, 0, *driver.integers(gl.MAX_VIEWPORT_DIMS, 2)), _VALUES[0]
+    x, y, width, height = box or driver.integers(gl.VIEWPORT, 4)
     step = width // (2 * STRIPES)
     for stripe in range(STRIPES):
         yield (x + 2 * stripe * step, y, step, height), _VALUES[1]
@@ -89,24 +77,23 @@ def _lift_masks(can: Abilities, undo: ExitStack) -> None:
     for capability, on in switches.items():
         undo.callback(_switch, capability, bool(driver.glIsEnabled(capability)))
         _switch(capability, on)
-    undo.callback(driver.glScissor, *_integers(gl.SCISSOR_BOX, 4))
-    undo.callback(driver.glClearColor, *_floats(gl.COLOR_CLEAR_VALUE, 4))
-    undo.callback(driver.glClearDepthf, *_floats(gl.DEPTH_CLEAR_VALUE))
-    undo.callback(driver.glClearStencil, *_integers(gl.STENCIL_CLEAR_VALUE))
-    undo.callback(driver.glDepthMask, *_integers(gl.DEPTH_WRITEMASK))
+    undo.callback(driver.glScissor, *driver.integers(gl.SCISSOR_BOX, 4))
+    undo.callback(driver.glClearColor, *driver.floats(gl.COLOR_CLEAR_VALUE, 4))
+    undo.callback(driver.glClearDepthf, *driver.floats(gl.DEPTH_CLEAR_VALUE))
+    undo.callback(driver.glClearStencil, *driver.integers(gl.STENCIL_CLEAR_VALUE))
+    undo.callback(driver.glDepthMask, *driver.integers(gl.DEPTH_WRITEMASK))
     if can.version >= 20:
-        undo.callback(driver.glStencilMaskSeparate, gl.BACK, *_integers(gl.STENCIL_BACK_WRITEMASK))
-    undo.callback(driver.glStencilMask, *_integers(gl.STENCIL_WRITEMASK))
+        undo.callback(driver.glStencilMaskSeparate, gl.BACK, *driver.integers(gl.STENCIL_BACK_WRITEMASK))
+    undo.callback(driver.glStencilMask, *driver.integers(gl.STENCIL_WRITEMASK))
     suffixes = [name for name in ("OES", "EXT") if can.offers(f"{name}_draw_buffers_indexed")]
     if can.version >= 32 or (can.version >= 30 and suffixes):
         name = "glColorMaski" + (suffixes[0] if can.version < 32 else "")
         set_mask = driver.by_address(name, ctypes.c_uint, *[ctypes.c_ubyte] * 4)
-        for index in range(*_integers(gl.MAX_DRAW_BUFFERS)):
-            mask = (ctypes.c_int * 4)()
-            driver.glGetIntegeri_v(gl.COLOR_WRITEMASK, index, mask)
+        for index in range(*driver.integers(gl.MAX_DRAW_BUFFERS)):
+            mask = driver.values(driver.glGetIntegeri_v, ctypes.c_int, gl.COLOR_WRITEMASK, index)[:4]
             undo.callback(set_mask, index, *mask)
     else:
-        undo.callback(driver.glColorMask, *_integers(gl.COLOR_WRITEMASK, 4))
+        undo.callback(driver.glColorMask, *driver.integers(gl.COLOR_WRITEMASK, 4))
     driver.glColorMask(1, 1, 1, 1)
     driver.glDepthMask(1)
     driver.glStencilMask(0xFF)
@@ -119,11 +106,11 @@ def _draw_to(points: list[int]) -> None:
 def _choose_colours(points: list[int], undo: ExitStack) -> dict[int, bool]:
     """Draws to just these. Returns the draw buffers that hold integers, and whether those are signed."""
     if points == [gl.BACK]:
-        undo.callback(_draw_to, _integers(gl.DRAW_BUFFER0))
+        undo.callback(_draw_to, driver.integers(gl.DRAW_BUFFER0))
         _draw_to(points)
         return {}
-    indices = range(*_integers(gl.MAX_DRAW_BUFFERS))
-    undo.callback(_draw_to, [_integers(gl.DRAW_BUFFER0 + index)[0] for index in indices])
+    indices = range(*driver.integers(gl.MAX_DRAW_BUFFERS))
+    undo.callback(_draw_to, [driver.integers(gl.DRAW_BUFFER0 + index)[0] for index in indices])
     chosen = [point if (point := gl.COLOR_ATTACHMENT0 + index) in points else gl.NONE for index in indices]
     _draw_to(chosen)
     ask = driver.glGetFramebufferAttachmentParameteriv

@@ -36,11 +36,23 @@ def __getattr__(name: str) -> Any:
     return _find(name)
 
 
+def values(function: Any, kind: Any, *arguments: object) -> Any:
+    """What `function` writes through its last parameter, as an array for a setter; zeros if it fails."""
+    found = (kind * 16)()
+    function(*arguments, found)
+    return found
+
+
 def integer(function: Any, *arguments: object) -> int:
-    """What `function` writes through its last parameter, or 0 if it fails."""
-    values = (ctypes.c_int * 4)()
-    function(*arguments, values)
-    return int(values[0])
+    return int(values(function, ctypes.c_int, *arguments)[0])
+
+
+def integers(name: int, count: int = 1) -> list[int]:
+    return list(values(_find("glGetIntegerv"), ctypes.c_int, name)[:count])
+
+
+def floats(name: int, count: int = 1) -> list[float]:
+    return list(values(_find("glGetFloatv"), ctypes.c_float, name)[:count])
 
 
 def generate(function: Any) -> int:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from ctypes import c_int, c_void_p
+from ctypes import c_void_p
 from dataclasses import replace
 from typing import Any
 
@@ -97,9 +97,7 @@ class PixelDraw(PendingDraw):
     @contextmanager
     def redirected(self, scratch: Scratch, without: Iterable[int] = ()) -> Iterator[Overrides]:
         with super().redirected(scratch, without) as overrides:
-            box = (c_int * 4)()
-            driver.glGetIntegerv(gl.SCISSOR_BOX, box)
-            overrides.callback(driver.glScissor, *box)
+            overrides.callback(driver.glScissor, *driver.integers(gl.SCISSOR_BOX, 4))
             overrides.enable(gl.SCISSOR_TEST)
             driver.glScissor(*self._scratch.pixel, 1, 1)
             yield overrides

@@ -99,9 +99,7 @@ class Overrides(ExitStack):
         self._unmask(driver.glColorMask)
 
     def _unmask(self, set_mask: Callable[..., object]) -> None:
-        mask = (c_int * 4)()
-        driver.glGetIntegerv(gl.COLOR_WRITEMASK, mask)
-        self.callback(set_mask, *mask)
+        self.callback(set_mask, *driver.integers(gl.COLOR_WRITEMASK, 4))
         set_mask(1, 1, 1, 1)
 
 

@@ -35,9 +35,7 @@ def edge_pixels(draw: PendingDraw, context: Context) -> NDArray[np.bool_]:
         with draw.redirected(scratch) as overrides:
             can = Abilities.of_current_context()
             overrides.count_in_stencil()
-            width = (ctypes.c_float * 1)()
-            driver.glGetFloatv(gl.LINE_WIDTH, width)
-            overrides.callback(driver.glLineWidth, width[0])
+            overrides.callback(driver.glLineWidth, *driver.floats(gl.LINE_WIDTH))
             driver.glLineWidth(1)
             if can.version < 20:
                 overrides.enable(gl.ALPHA_TEST, False)

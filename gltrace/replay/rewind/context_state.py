@@ -6,7 +6,7 @@ from functools import partial
 
 from gltrace.api import gl
 from gltrace.replay.readback import driver
-from gltrace.replay.rewind.undo import Irreversible, Undo, bound, integer, integers, values
+from gltrace.replay.rewind.undo import Irreversible, Undo, bound, integer
 
 CAPABILITIES = frozenset(
     getattr(gl, name)
@@ -28,12 +28,12 @@ TEXTURE_BINDINGS = {
 def _setting(setter: str, *queries: tuple[int, int], floats: bool = False) -> Undo:
     """Each query is a name, and how many of the setter's arguments it gives."""
     getter, kind = (driver.glGetFloatv, ctypes.c_float) if floats else (driver.glGetIntegerv, ctypes.c_int)
-    arguments = [value for name, count in queries for value in values(getter, kind, name)[:count]]
+    arguments = [value for name, count in queries for value in driver.values(getter, kind, name)[:count]]
     return Undo(partial(getattr(driver, setter), *arguments))
 
 
 def _sample_coverage() -> Undo:
-    value = values(driver.glGetFloatv, ctypes.c_float, gl.SAMPLE_COVERAGE_VALUE)[0]
+    value = driver.floats(gl.SAMPLE_COVERAGE_VALUE)[0]
     return Undo(partial(driver.glSampleCoverage, value, integer(gl.SAMPLE_COVERAGE_INVERT)))
 
 
@@ -131,7 +131,7 @@ def unit_binding(kind: str, bind: Callable[[int], object], query: int, unit: int
 
 def uniform_buffer(index: int) -> Undo:
     name, start, size = (
-        values(driver.glGetInteger64i_v, ctypes.c_int64, query, index)[0]
+        driver.values(driver.glGetInteger64i_v, ctypes.c_int64, query, index)[0]
         for query in (gl.UNIFORM_BUFFER_BINDING, gl.UNIFORM_BUFFER_START, gl.UNIFORM_BUFFER_SIZE)
     )
 
@@ -147,7 +147,7 @@ def uniform_buffer(index: int) -> Undo:
 
 
 def current_attribute(index: int) -> Undo:
-    value = values(driver.glGetVertexAttribfv, ctypes.c_float, index, gl.CURRENT_VERTEX_ATTRIB)
+    value = driver.values(driver.glGetVertexAttribfv, ctypes.c_float, index, gl.CURRENT_VERTEX_ATTRIB)
     return Undo(partial(driver.glVertexAttrib4fv, index, value))
 
 
@@ -170,7 +170,7 @@ def clears_everything(attachment: str) -> bool:
     if driver.glIsEnabled(gl.SCISSOR_TEST) or driver.glIsEnabled(gl.RASTERIZER_DISCARD):
         return False
     if attachment == "color0":
-        return all(integers(gl.COLOR_WRITEMASK, 4)) and integer(gl.DRAW_BUFFER0) != gl.NONE
+        return all(driver.integers(gl.COLOR_WRITEMASK, 4)) and integer(gl.DRAW_BUFFER0) != gl.NONE
     if attachment == "depth":
         return bool(integer(gl.DEPTH_WRITEMASK))
     return integer(gl.STENCIL_WRITEMASK) & 0xFF == 0xFF

@@ -9,7 +9,7 @@ from typing import Any
 from gltrace.api import gl
 from gltrace.replay.readback import driver
 from gltrace.replay.rewind.context_state import TEXTURE_BINDINGS, binding
-from gltrace.replay.rewind.undo import Irreversible, Undo, bound, integer, values
+from gltrace.replay.rewind.undo import Irreversible, Undo, bound, integer
 
 # A location, its getter, the type of its numbers, and its setter.
 Uniform = tuple[int, Any, Any, Callable[[Any], object]]
@@ -57,7 +57,9 @@ def list_uniforms(program: int) -> list[Uniform]:
 
 
 def uniforms(program: int, listed: list[Uniform]) -> Undo:
-    saved = [(setter, values(getter, kind, program, location)) for location, getter, kind, setter in listed]
+    saved = [
+        (setter, driver.values(getter, kind, program, location)) for location, getter, kind, setter in listed
+    ]
 
     def restore() -> None:
         with bound(driver.glUseProgram, gl.CURRENT_PROGRAM, program):
@@ -125,7 +127,7 @@ def _parameter(family: str, owner: int, name: int) -> Callable[[], object]:
     if name == gl.TEXTURE_BORDER_COLOR:  # no query tells whether it holds integers
         raise Irreversible
     suffix = "f" if name in _FLOAT_PARAMETERS else "i"
-    value = values(getattr(driver, f"glGet{family}Parameter{suffix}v"), _NUMBERS[suffix], owner, name)
+    value = driver.values(getattr(driver, f"glGet{family}Parameter{suffix}v"), _NUMBERS[suffix], owner, name)
     return partial(getattr(driver, f"gl{family}Parameter{suffix}v"), owner, name, value)
 
 

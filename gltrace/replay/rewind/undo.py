@@ -1,10 +1,8 @@
 """What the journal is made of, and the queries that fill it."""
 
-import ctypes
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
 
 from gltrace.replay.readback import driver
 
@@ -30,17 +28,6 @@ class Undo:
 
 def integer(name: int) -> int:
     return driver.integer(driver.glGetIntegerv, name)
-
-
-def values(function: Any, kind: Any, *arguments: object) -> Any:
-    """What `function` writes through its last parameter, as an array that a setter takes."""
-    found = (kind * 16)()
-    function(*arguments, found)
-    return found
-
-
-def integers(name: int, count: int) -> list[int]:
-    return list(values(driver.glGetIntegerv, ctypes.c_int, name)[:count])
 
 
 @contextmanager
