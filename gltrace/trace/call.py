@@ -80,15 +80,21 @@ def as_texts(data: Data) -> list[bytes | None]:
     return texts
 
 
+def _shape(signature: Signature) -> tuple[tuple[str, ...], int]:
+    return signature.layout, len(signature.parameters)
+
+
 class FunctionKind:
-    """A function of one trace: its recorded signature, and what this release knows of it."""
+    """A function of one trace: its signature, and what this release knows of it."""
 
     __slots__ = ("canonical", "id", "is_event", "known", "name", "positions", "signature", "traits")
 
     def __init__(self, number: int, signature: Signature) -> None:
         known = catalog.functions().get(signature.name)
-        if known and known.signature.layout != signature.layout:
+        if known and _shape(known.signature) != _shape(signature):
             known = None
+        # Handlers rely on the parameters' names and meanings, so a file does not get to choose them.
+        signature = known.signature if known else signature
         self.id = number
         self.signature = signature
         self.name = signature.name

@@ -93,7 +93,7 @@ def _quoted(text: str | None) -> str:
 def _word(call: Call, parameter: Parameter, value: Any) -> str:
     if isinstance(value, bool):
         return {"gl": "GL_", "egl": "EGL_", "glx": ""}[_api_of(call)] + ("TRUE" if value else "FALSE")
-    if parameter.meaning == "address":
+    if parameter.meaning == "address" and isinstance(value, int):
         return f"{value:#x}" if value > 0xFFFF else str(value)
     return str(value).removesuffix(".0")
 

@@ -17,7 +17,8 @@ from gltrace.trace.records import HEADER, BlobLoader, FunctionTable
 SWAP, REQUESTED, UNSWAPPED = range(3)  # a @frame event's causes
 
 Number = Annotated[int, Meta(ge=0, le=2**63 - 1)]
-FrameEnd = tuple[Number, Number, int]  # calls and draws so far, and the time in nanoseconds
+Time = Annotated[int, Meta(ge=-(2**63), le=2**63 - 1)]
+FrameEnd = tuple[Number, Number, Time]  # calls and draws so far, and the time in nanoseconds
 
 
 _MAX_CALLS_IN_CHUNK = container.MAX_RAW_BYTES[container.RECORDS] // HEADER.size

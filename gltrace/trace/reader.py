@@ -7,9 +7,8 @@ from array import array
 from bisect import bisect_left, bisect_right
 from collections import OrderedDict
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain
+from itertools import chain, pairwise
 from pathlib import Path
 from typing import Self
 
@@ -20,6 +19,7 @@ from gltrace.trace import container, native
 from gltrace.trace.call import Call, FunctionKind
 from gltrace.trace.container import ChunkFile, CutShortError
 from gltrace.trace.descriptions import Location, Origin, parse
+from gltrace.trace.frames import Frame, frames_of
 from gltrace.trace.index import Index, Indexer, max_index_values
 from gltrace.trace.labels import Labels, bears_on_labels, names_things
 from gltrace.trace.places import place_of
@@ -27,20 +27,6 @@ from gltrace.trace.records import HEADER, FunctionTable, Stretch
 
 _CACHE_BYTES = 32 << 20
 _BATCH = 512  # records decoded at once: few enough to stay in the processor's cache
-
-
-@dataclass(frozen=True, slots=True)
-class Frame:
-    number: int
-    start: int  # its first call
-    stop: int  # one past its last
-    draws: int
-    seconds: float | None  # since the frame before; unknown for the first
-    ended: bool = True
-
-    @property
-    def calls(self) -> int:
-        return self.stop - self.start
 
 
 class Trace:
@@ -92,6 +78,9 @@ class Trace:
         index = parse(self._file.payload(position, container.INDEX), Index, max_index_values(self._file.size))
         if not index.is_consistent():
             raise self._file.damage(position, "the index contradicts itself")
+        starts = [*(start for start, _ in index.chunks), position]
+        if any(b - a < container.CHUNK_HEADER_BYTES for a, b in pairwise(starts)):
+            raise self._file.damage(position, "the index lists chunks that the file has no room for")
         return index
 
     def _chunks(self) -> Iterator[container.Chunk]:
@@ -147,17 +136,7 @@ class Trace:
     @cached_property
     def all_frames(self) -> list[Frame]:
         """The frames that ended, and then one for any calls after the last of them."""
-        frames: list[Frame] = []
-        start, draws_before, previous_time = 0, 0, None
-        for stop, draws, time in self.index.frame_ends:
-            seconds = None if previous_time is None or not time else (time - previous_time) / 1e9
-            frames.append(Frame(len(frames), start, stop, draws - draws_before, seconds))
-            start, draws_before, previous_time = stop, draws, time
-        if start < self.call_count:
-            frames.append(
-                Frame(len(frames), start, self.call_count, self.index.draws - draws_before, None, False)
-            )
-        return frames
+        return frames_of(self.index)
 
     @cached_property
     def frames(self) -> list[Frame]:

@@ -1,0 +1,87 @@
+"""Files with valid checksums that once ended in a traceback."""
+
+import json
+from pathlib import Path
+
+import pytest
+from fuzz import campaign, mutation
+
+from gltrace.errors import TraceError
+from gltrace.trace import container
+from gltrace.trace.formatting import format_call
+from gltrace.trace.reader import Trace
+
+SEED = Path(__file__).parents[1] / "released" / "1" / "debug_names.gltrace"
+
+
+def with_index(path, change):
+    def tamper(kind, payload):
+        if kind != container.INDEX:
+            return payload
+        change(index := json.loads(payload))
+        return json.dumps(index).encode()
+
+    mutation.write_trace(path, mutation.records_of(SEED), tamper)
+    return path
+
+
+def consume_all(path):
+    for consumer in campaign.CONSUMERS:
+        campaign.consume(consumer, path)
+
+
+def listed(path):
+    with Trace(path) as trace:
+        return [format_call(call, trace.labels) for call in trace.calls()]
+
+
+@pytest.mark.parametrize(
+    "change", [{"name": "other"}, {"element": "text"}, {"meaning": "address"}, {"object": "buffer"}]
+)
+def test_a_known_function_is_read_by_what_we_know_of_it(change, tmp_path):
+    def describe_wrongly(index):
+        for signature in index["signatures"].values():
+            for parameter in signature.get("parameters", []):
+                parameter.update(change)
+
+    path = with_index(tmp_path / "t", describe_wrongly)
+    consume_all(path)
+    assert listed(path) == listed(SEED)
+
+
+def test_a_parameter_that_became_the_result(tmp_path):
+    def shift(index):
+        for signature in index["signatures"].values():
+            if signature["name"] == "glDrawArrays":
+                signature["result"] = signature["parameters"].pop()
+
+    consume_all(path := with_index(tmp_path / "t", shift))
+    with Trace(path) as trace:
+        assert "glDrawArrays is unknown to this release" in trace.warnings
+
+
+@pytest.mark.parametrize("element", ["bytes", "text", "texts", "f32"])
+@pytest.mark.parametrize("meaning", ["enum", "bits", "address"])
+def test_an_unknown_function_may_have_any_signature(element, meaning, tmp_path):
+    def disguise(index):
+        for signature in index["signatures"].values():
+            if signature["name"].startswith(("glClearColor", "glUniform", "glBufferData", "glShaderSource")):
+                signature["name"] += "Future"
+                for parameter in signature["parameters"]:
+                    parameter.update(element=element, meaning=meaning, object="buffer")
+
+    assert len(listed(with_index(tmp_path / "t", disguise))) == len(listed(SEED))
+
+
+def test_a_frame_time_too_large_for_a_float(tmp_path):
+    path = with_index(tmp_path / "t", lambda index: index.update(frame_ends=[[1, 0, 1], [2, 0, 10**400]]))
+    with pytest.raises(TraceError, match="damaged"):
+        consume_all(path)
+
+
+def test_chunks_that_the_file_does_not_have(tmp_path):
+    """Each may claim a million calls, and seeking keeps a byte for each call."""
+    chunks = [[10**6 + number, number << 20] for number in range(50_000)]
+    path = with_index(tmp_path / "t", lambda index: index.update(chunks=chunks, calls=50_000 << 20))
+    with pytest.raises(TraceError, match="damaged"):
+        Trace(path)
