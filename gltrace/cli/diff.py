@@ -25,7 +25,7 @@ def command(
         FailOn | None, Option(help="Exit with 1 for a new finding this grave. By default as for lint.")
     ] = None,
     config: Annotated[Path | None, Option(metavar="FILE", help="Lint's settings.")] = None,
-    form: Annotated[TextOrJson, Option("--format")] = TextOrJson.TEXT,
+    output_format: Annotated[TextOrJson, Option("--format")] = TextOrJson.TEXT,
 ) -> None:
     """Show what a change did to the frames: figures, calls, findings and pixels."""
     from gltrace.diff.comparison import compare
@@ -43,7 +43,7 @@ def command(
         with progress("Replaying") as show:
             pixels = compare_pixels(old, new, comparison.shared_frames, options, show)
         comparison = replace(comparison, pixels=pixels)
-    if form is TextOrJson.JSON:
+    if output_format is TextOrJson.JSON:
         print(json.dumps(as_json(comparison), indent=2))
     else:
         print(as_text(comparison), end="")

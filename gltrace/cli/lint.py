@@ -57,7 +57,7 @@ def command(
         list[str] | None,
         Option(metavar="NAME=LIMIT", help="Limit a frame, as in draws=200 or tile-bytes=64MiB."),
     ] = None,
-    form: Annotated[Format, Option("--format", help="The form of the report.")] = Format.TEXT,
+    output_format: Annotated[Format, Option("--format", help="The form of the report.")] = Format.TEXT,
     output: Annotated[
         Path | None, Option("-o", "--output", metavar="FILE", help="Write the report to this file.")
     ] = None,
@@ -84,26 +84,18 @@ def command(
     reports = _check(traces, settings)
     if write_baseline:
         _accept(reports, write_baseline, settings if select or ignore or frames else None)
-        if output or form is not Format.TEXT:
-            _write(reports, form, output)
+        if output or output_format is not Format.TEXT:
+            _write(reports, output_format, output)
         return
-    _write(reports, form, output)
+    _write(reports, output_format, output)
     raise Exit(_status(reports, settings))
 
 
 def lint_and_report(paths: list[Path], settings: Settings) -> int:
     """For the traces of one run. Returns the exit status."""
-    # A launcher may look at EGL and leave the drawing to another process.
-    reports = _check([path for path in paths if _has_gl_calls(path)] or paths, settings)
+    reports = _check(paths, settings)
     _write(reports, Format.TEXT, None)
     return _status(reports, settings)
-
-
-def _has_gl_calls(path: Path) -> bool:
-    from gltrace.trace.reader import Trace
-
-    with Trace(path) as trace:
-        return trace.gl_call_count > 0
 
 
 def _refuse_to_replace(
@@ -167,15 +159,15 @@ def _accept(reports: Sequence[Report], path: Path, narrowed: Settings | None) ->
         say(f"{report.path} will still fail, as no baseline covers a budget: {finding.message}")
 
 
-def _write(reports: Sequence[Report], form: Format, output: Path | None) -> None:
+def _write(reports: Sequence[Report], output_format: Format, output: Path | None) -> None:
     if output:
         from rich.console import Console
 
         text = StringIO()
-        form.write(reports, Console(file=text, force_terminal=False))
+        output_format.write(reports, Console(file=text, force_terminal=False))
         write_output(text.getvalue(), output)
     else:
-        form.write(reports, console())
+        output_format.write(reports, console())
 
 
 def _status(reports: Sequence[Report], settings: Settings) -> int:

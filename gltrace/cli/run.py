@@ -50,6 +50,7 @@ def command(
     options = Options(frames, frame_end, stacks, offer_markers)
     recording = record(app, output or unused_name(app), options, replace=output is not None)
     whole = [trace.path for trace in recording.traces if not trace.failure and trace.path.is_file()]
+    # A launcher may look at EGL and leave the drawing to another process.
     paths = [path for path in whole if _summarize(path)]
     for trace in recording.traces:
         if trace.failure:
