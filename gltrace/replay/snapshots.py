@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from gltrace.files import cannot_write
 from gltrace.replay.player import Player
 from gltrace.trace.descriptions import SurfaceInfo
-from gltrace.trace.reader import Frame
+from gltrace.trace.frames import Frame
 
 if TYPE_CHECKING:
     from gltrace.replay.readback.reader import Reading

@@ -14,7 +14,7 @@ from gltrace.errors import GltraceError
 from gltrace.replay.client import Replayer
 from gltrace.replay.picture import Picture
 from gltrace.replay.requests.frame import ReadFrame
-from gltrace.trace.reader import Frame
+from gltrace.trace.frames import Frame
 
 _LONGEST_PAUSE_SECONDS = 0.25
 

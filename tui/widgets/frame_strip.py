@@ -10,7 +10,7 @@ from textual.widget import Widget
 
 from gltrace.debugger.selection import Selection
 from gltrace.text import counted, printable
-from gltrace.trace.reader import Frame
+from gltrace.trace.frames import Frame
 
 from ..call_text import gravest_mark
 from ..controller import Controller

@@ -10,7 +10,7 @@ from gltrace.replay.protocol import Request
 
 if TYPE_CHECKING:
     from gltrace.replay.player import Player
-    from gltrace.trace.reader import Frame
+    from gltrace.trace.frames import Frame
 
 
 class FramePrint(Struct, frozen=True, array_like=True):
