@@ -46,6 +46,8 @@ void forget_mapping(struct share_group *group, GLuint buffer) {
 
 void track_glMapBufferRange(struct context *context, GLenum target, GLintptr offset, GLsizeiptr length,
                             GLbitfield access, void *result) {
+    /* Desktop GL has ways to unmap that are not seen, after which comparing the memory would fault. */
+    if (context->desktop && access & GL_MAP_PERSISTENT_BIT_EXT) return;
     GLuint buffer = result ? bound_buffer(context, target) : 0;
     struct mapping *mapping = buffer ? malloc(sizeof *mapping) : NULL;
     if (!mapping) return;

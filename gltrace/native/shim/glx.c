@@ -18,7 +18,7 @@ static bool measure(struct thread *thread, struct surface *surface, int *width, 
     unsigned (*request)(void *, uint32_t) = surface->measuring[1];
     struct xcb_geometry *(*await)(void *, unsigned, void **) = surface->measuring[2];
     if (!connection_of || !request || !await) return false;
-    void *connection = connection_of(surface->handle.display), *error = NULL;
+    void *connection = connection_of(thread->x_display), *error = NULL;
     struct xcb_geometry *reply = await(connection, request(connection, (uintptr_t)surface->native), &error);
     bool answered = reply;
     if (answered) *width = reply->width, *height = reply->height;
@@ -140,6 +140,8 @@ void after_glXMakeContextCurrent(struct thread *thread, void *display, void *dra
     if (!result || (!handle && !(current && current->is_glx))) return;
     if (!context) context = new_context(thread, display, handle, NULL, NULL, NULL);
     if (!context) return make_current(thread, NULL, NULL, NULL);
+    /* Not the surface's: that may have been closed, and its window's id given out again. */
+    thread->x_display = display;
     struct surface *surface = drawable_for(thread, display, draw, context);
     bool is_new = surface && !surface->announced;
     make_current(thread, context, surface, drawable_for(thread, display, read, context));

@@ -67,6 +67,8 @@ static void *quietly(void *symbol) {
 
 void *global_symbol(const char *name) { return quietly(look_up(RTLD_DEFAULT, name)); }
 
+void *libc_symbol(const char *name) { return quietly(symbol_in_loaded("libc.so.6", name)); }
+
 void *driver_symbol(const char *name, void *neighbour) {
     void *symbol = symbol_near(neighbour, name);
     if (!symbol) symbol = look_up(RTLD_NEXT, name);
@@ -101,6 +103,11 @@ int find_entry_point(const char *name) {
 
 static void do_nothing(void) {}
 
+static void keep_loaded(const void *address) {
+    Dl_info info;
+    if (dladdr(address, &info)) quietly(dlopen(info.dli_fname, RTLD_LAZY | RTLD_NOLOAD | RTLD_NODELETE));
+}
+
 static void *wrapper_for(int function, void *real) {
     if (function < 0 || (real && is_ours(real))) return real;
     if (!real && !entry_points[function].supplied) return NULL;
@@ -108,7 +115,9 @@ static void *wrapper_for(int function, void *real) {
     void *first = NULL;
     if (atomic_compare_exchange_strong(&found_functions[function][0], &first, real) || first == real)
         return entry_points[function].wrappers[0];
-    found_functions[function][1] = real;
+    void *second = atomic_exchange(&found_functions[function][1], real);
+    /* Those who hold the wrapper already now depend on this library too. */
+    if (second && second != real) keep_loaded(real);
     return entry_points[function].wrappers[1];
 }
 

@@ -29,7 +29,8 @@ bool find_module(const void *address, struct module *module) {
 
 /* The loader's own name for it may be empty, or relative to a directory that the app has left. */
 char *module_path(const void *address) {
-    FILE *maps = fopen("/proc/self/maps", "re");
+    /* "c": a cancelled thread must not end here, with a lock held. */
+    FILE *maps = fopen("/proc/self/maps", "rce");
     char *line = NULL, *path = NULL;
     size_t capacity = 0;
     while (maps && getline(&line, &capacity, maps) > 0) {

@@ -22,7 +22,7 @@ static void write_in_place(uint8_t *out, const struct item *items, int count) {
     for (const struct item *item = items; item < items + count; out += stored_size(item++)) {
         if (item->head < ITEM_BLOB) {
             memset(out + padded(item->head), 0, 4);
-            memcpy(out + 4, item->data, item->head);
+            copy_app_memory(out + 4, item->data, item->head);
         } else if (item->head == ITEM_OFFSET) {
             memcpy(out + 4, &(uint64_t){(uintptr_t)item->data}, 8);
         }

@@ -18,6 +18,7 @@ struct thread {
     struct context *context; /* never NULL once the thread has entered a wrapper */
     struct surface *draw, *read;
     void *provider; /* the window-system function being called, which tells its library */
+    void *x_display; /* of the current GLX context */
     void *scratch;
     uint32_t site;
     uint16_t id;
@@ -50,6 +51,8 @@ void read_settings(void);
 /* transport.c */
 extern struct ring *ring;
 extern _Atomic bool recording_stopped;
+/* libc's own memcpy. A sanitizer's would end the app over memory that GL may read but does not. */
+extern void *(*copy_app_memory)(void *, const void *, size_t);
 bool connect_to_recorder(void);
 void forget_recorder(void);
 extern struct stream {
@@ -133,6 +136,7 @@ static inline void *linked_function(int function, void *caller) {
 /* A function of the GL libraries that are loaded, by preference of the one that holds `neighbour`. */
 void *driver_symbol(const char *name, void *neighbour);
 void *global_symbol(const char *name);
+void *libc_symbol(const char *name);
 
 /* modules.c */
 struct module {

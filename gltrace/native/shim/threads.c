@@ -43,13 +43,16 @@ static void reset_after_fork(void) {
 }
 
 static void prepare_process(void) {
+    void *copy = libc_symbol("memcpy");
+    if (copy) copy_app_memory = copy;
     pthread_key_create(&exit_key, detach);
     pthread_atfork(NULL, NULL, reset_after_fork);
 }
 
 static NOINLINE bool attach(struct thread *thread) {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
-    int saved_errno = errno;
+    int saved_errno = errno, cancellation;
+    pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancellation);
     read_settings();
     pthread_once(&once, prepare_process);
     pthread_mutex_lock(&attach_lock);
@@ -63,6 +66,7 @@ static NOINLINE bool attach(struct thread *thread) {
         pthread_setspecific(exit_key, thread);
     }
     pthread_mutex_unlock(&attach_lock);
+    pthread_setcancelstate(cancellation, NULL);
     errno = saved_errno;
     return thread->slot;
 }

@@ -16,6 +16,7 @@ struct ring *ring;
 _Atomic bool recording_stopped;
 
 struct stream stream;
+void *(*copy_app_memory)(void *, const void *, size_t) = memcpy;
 
 static int open_socket(int flags) {
     struct sockaddr_un address = {.sun_family = AF_UNIX};
@@ -112,7 +113,7 @@ static bool wait_for_room(void) {
 void stream_write(const void *data, size_t size) {
     while (size && (stream.position < stream.room_until || wait_for_room())) {
         size_t piece = smaller(smaller(size, RING_BYTES / 8), stream.room_until - stream.position);
-        memcpy(ring->data + stream.position % RING_BYTES, data, piece);
+        copy_app_memory(ring->data + stream.position % RING_BYTES, data, piece);
         stream.position += piece;
         data = (const uint8_t *)data + piece;
         size -= piece;

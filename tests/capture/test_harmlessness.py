@@ -1,0 +1,78 @@
+"""Apps that are sound by themselves, and that the shim's own work could break."""
+
+import pytest
+from harness import APPS, assert_faithful, build_snippet, compile_c
+
+from gltrace.trace.reader import Trace
+
+
+def compile_text(directory, text, *flags, **options):
+    (directory / "app.c").write_text(text)
+    return compile_c(directory / "app.c", directory / "app", *flags, **options)
+
+
+def test_display_that_is_closed_and_opened_again(display, tmp_path, record):
+    app = compile_c(APPS / "reopened_display.c", tmp_path / "app", libraries=("GL", "X11"))
+    with Trace(record([app], variables=display)) as trace:
+        assert len(trace.frames) >= 2
+        assert 48 in [surface.width for surface in trace.surfaces.values()]
+
+
+def test_weak_reference_to_a_library_that_is_not_loaded(tmp_path, record):
+    text = """#include "harness.h"
+        extern void *glXGetProcAddress(const char *) __attribute__((weak));
+        int main(void) { start(); return glXGetProcAddress && glXGetProcAddress("glClear"); }"""
+    record([compile_text(tmp_path, text)])
+
+
+def test_unread_array_in_freed_memory_under_address_sanitizer(tmp_path, record):
+    text = """#include "harness.h"
+        int main(void) {
+            start();
+            glUseProgram(tint_program());
+            void *stale = malloc(8192);
+            glVertexAttribPointer(1, 4, GL_FLOAT, GL_FALSE, 0, stale);
+            glEnableVertexAttribArray(1);
+            free(stale);
+            use_positions(calloc(1, 4096), 4096);
+            glDrawArrays(GL_TRIANGLES, 0, 3);
+            glDrawArrays(GL_TRIANGLES, 0, 510);
+            _exit(0);
+        }"""
+    record([compile_text(tmp_path, text, "-fsanitize=address")])
+
+
+def test_desktop_app_unmaps_through_a_function_that_es_lacks(record_c):
+    record_c("""
+        eglBindAPI(EGL_OPENGL_API);
+        CHECK(eglMakeCurrent(display, surface, surface, eglCreateContext(display, config, NULL, NULL)));
+        GLuint buffer = new_buffer(GL_ARRAY_BUFFER, 0, NULL, GL_STATIC_DRAW);
+        GLbitfield access = GL_MAP_WRITE_BIT | GL_MAP_PERSISTENT_BIT_EXT | GL_MAP_COHERENT_BIT_EXT;
+        PFNGLBUFFERSTORAGEEXTPROC allocate = (void *)eglGetProcAddress("glBufferStorage");
+        allocate(GL_ARRAY_BUFFER, 40 << 20, NULL, access);
+        CHECK(glMapBufferRange(GL_ARRAY_BUFFER, 0, 4096, access));
+        ((PFNGLDELETEBUFFERSPROC)eglGetProcAddress("glDeleteBuffersARB"))(1, &buffer);
+        glClear(GL_COLOR_BUFFER_BIT);
+        CHECK(!glGetError());
+    """)
+
+
+@pytest.mark.parametrize(
+    "without", ["", "-GL_EXT_map_buffer_range -GL_EXT_unpack_subimage -GL_NV_pixel_buffer_object"]
+)
+def test_no_query_is_beyond_an_es2_driver(without, tmp_path):
+    body = """
+        CHECK(strstr((const char *)glGetString(GL_VERSION), "ES 2.0"));
+        glUseProgram(new_program("attribute vec4 position; void main() { gl_Position = position; }",
+            "uniform sampler2D image; void main() { gl_FragColor = texture2D(image, vec2(0)); }"));
+        new_texture(4, noise(64, 1));
+        glViewport(0, 0, 20, 20);
+        glVertexAttribPointer(0, 2, GL_FLOAT, GL_FALSE, 0, TRIANGLE);
+        glEnableVertexAttribArray(0);
+        new_buffer(GL_ELEMENT_ARRAY_BUFFER, 3, (GLubyte[]){0, 1, 2}, GL_STATIC_DRAW);
+        glDrawElements(GL_TRIANGLES, 3, GL_UNSIGNED_BYTE, NULL);
+        CHECK(read_back() && !glGetError());
+    """
+    variables = {"MESA_GLES_VERSION_OVERRIDE": "2.0", "MESA_EXTENSION_OVERRIDE": without}
+    app = build_snippet(tmp_path, body, defines=["ES2"])
+    assert_faithful([app], tmp_path / "es2.gltrace", variables=variables)
