@@ -16,6 +16,9 @@ _DRIVER_REMEDY = "install the packages libegl1, libgles2 and libgl1-mesa-dri"
 _BUILD_REMEDY = "install gcc and libc6-dev, then install gltrace again with pip"
 _GREEN = (0, 255, 0)
 _PROBE = """
+import signal
+signal.signal(signal.SIGINT, signal.SIG_DFL)
+
 import ctypes
 from gltrace.api import gl
 from gltrace.replay.egl import Display, attribute_list
@@ -63,7 +66,7 @@ def _capture_and_replay() -> Iterator[Check]:
 
     with tempfile.TemporaryDirectory(prefix="gltrace-") as directory:
         path = Path(directory, "probe.gltrace")
-        recording = record([sys.executable, "-c", _PROBE], path, Options())
+        recording = record([sys.executable, "-c", _PROBE], path, Options(), takes_signals=False)
         with Trace(path) as trace:
             last, seen = trace.call_count - 1, "glClear" in trace.index.call_counts
         if recording.status or not seen:
