@@ -38,7 +38,7 @@ class Recorded:
     held_bytes: int = 0
 
     def value(self, at: int) -> Any:
-        return self.args[at] if at < len(self.args) else None
+        return self.args[at] if 0 <= at < len(self.args) else None
 
     def number(self, at: int) -> int:
         """An integer argument, or the first that it points at. Zero for anything else."""

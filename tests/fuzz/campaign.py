@@ -14,7 +14,7 @@ from collections import Counter
 from pathlib import Path
 from random import Random
 
-from fuzz import mutation
+from fuzz import apitrace_mutation, mutation
 from rich.console import Console
 
 from gltrace.debugger.inspection import Inspection
@@ -105,7 +105,7 @@ def attempt(job, *arguments):
     try:
         job(*arguments)
         return "answered"
-    except Exception as error:
+    except Exception as error:  # noqa: BLE001
         # The lint engine reports a rule's crash as a GltraceError.
         fault = error.__cause__ if str(error).startswith("the rule ") else error
         if isinstance(fault, GltraceError):
@@ -136,13 +136,13 @@ def main():
     options.folder.mkdir(parents=True, exist_ok=True)
     path, imported = options.folder / "input", options.folder / "imported"
     is_import = options.target == "import"
-    seeds = [*map(mutation.apitrace_stream if is_import else mutation.records_of, options.seeds)]
-    pool = [] if is_import else [record for seed in seeds for record in seed]
+    seeds = [*map(apitrace_mutation.calls_of if is_import else mutation.records_of, options.seeds)]
+    pool = [record for seed in seeds for record in seed]
     outcomes, deadline = Counter(), time.monotonic() + options.seconds
     for number in range(options.first, options.first + options.inputs):
         random = Random(number)
         if is_import:
-            mutation.write_apitrace_mutant(random, random.choice(seeds), path)
+            apitrace_mutation.write_mutant(random, random.choice(seeds), pool, path)
             found = [attempt(import_trace, path, imported, False)]
             found += [attempt(consume, lint, imported)] if found == ["answered"] else []
         else:

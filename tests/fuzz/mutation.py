@@ -1,6 +1,5 @@
 """Takes a trace apart, changes it, and writes it again with valid checksums."""
 
-import gzip
 import json
 import math
 import struct
@@ -13,7 +12,6 @@ import msgspec
 from gltrace.api import catalog
 from gltrace.api.signature import STRUCT_CODES
 from gltrace.errors import TraceError
-from gltrace.importer.stream import pieces
 from gltrace.trace import container
 from gltrace.trace.call import OMITTED, Blob, FunctionKind, Offset
 from gltrace.trace.reader import Trace
@@ -22,6 +20,7 @@ from gltrace.trace.writer import BLOB_BYTES
 
 EDGES = [0, 0, 1, 1, 2, 3, 4, 5, 16, 33, 255, 4096, 65536, 2**31 - 1, 2**31, 2**32 - 1, -1, -2, 2**63 - 1]
 FLOATS = [0.0, -1.0, 0.5, 1e38, -1e38, 1e-40, math.inf, -math.inf, math.nan]
+INDEXED = ("@site", "@context", "@surface")  # damage to these ends the run early
 JSON_VALUES = [*EDGES, 2**64, 10**400, None, True, "", "\0", "\x1b[/x]", "a[", "@frame", "data", [], {}]
 
 
@@ -89,7 +88,9 @@ def _mutate_value(random, field, value, pool):
         return random.choice([None, OMITTED, Offset(random.choice(EDGES) % 2**64), b"", random.randbytes(64)])
     if field.type.startswith("f"):
         return random.choice(FLOATS)
-    if field.meaning == "enum" and random.random() < 0.7:
+    if (group := catalog.enums().by_group.get(field.group)) and random.random() < 0.4:
+        value = random.choice(list(group))
+    elif field.meaning == "enum" and random.random() < 0.8:
         enums = {
             kind.group: each
             for other in random.choices(pool, k=40)
@@ -118,7 +119,13 @@ def _invented(random, pool):
 def mutate_records(random, seed, pool):
     """`pool` has the records of all seeds."""
     records = [replace(each, values=[*each.values]) for each in seed]
-    for _ in range(random.choice([3, 10, 30, 100])):
+    # Few records, on which much depends.
+    for record in records:
+        if record.function.name in ("@program", "@surface", "@image") and random.random() < 0.25:
+            field = record.function.signature.fields[-1]
+            for _ in range(random.choice([1, 3])):
+                record.values[-1] = _mutate_value(random, field, record.values[-1], pool)
+    for _ in range(random.choice([1, 3, 10, 30, 100, 300])):
         at = random.randrange(len(records))
         record, roll = records[at], random.random()
         if roll < 0.05:
@@ -129,7 +136,7 @@ def mutate_records(random, seed, pool):
             other = random.choice(pool)
             function, values = _invented(random, pool) if roll < 0.25 else (other.function, [*other.values])
             records.insert(at, Record(function, values, record.thread, record.context, record.site))
-        elif record.values and (record.function.name != "@site" or roll > 0.95):  # they are many
+        elif record.values and (record.function.name not in INDEXED or roll > 0.98):
             which = random.randrange(len(record.values))
             field = record.function.signature.fields[which]
             record.values[which] = _mutate_value(random, field, record.values[which], pool)
@@ -179,39 +186,3 @@ def write_mutant(random, seed, pool, path):
         return json.dumps(document).encode()
 
     write_trace(path, mutate_records(random, seed, pool), tamper)
-
-
-def apitrace_stream(path):
-    with path.open("rb") as file:
-        return b"".join(pieces(file))
-
-
-def write_apitrace_mutant(random, stream, path):
-    """Most changes keep the length, or the parser would lose its place and nothing after it would be tried."""
-    data = bytearray(stream)
-    # Much of a stream is the names of GL's enums, which come just once.
-    places = [at for at in random.choices(range(len(data) - 3), k=3000) if max(data[at : at + 3 : 2]) < 16]
-    for at in places[: random.choice([1, 2, 4])]:
-        if random.random() < 0.1:
-            data = bytearray(mutate_bytes(random, data))
-        elif data[at : at + 1] == b"\4":  # an unsigned number follows
-            data[at : at + 2] = random.choice(
-                [
-                    *(
-                        b"\0",
-                        b"\1",
-                        b"\3\1",
-                        b"\4\0",
-                        b"\x0d\x10",
-                        b"\7\1x",
-                        b"\x08\1x",
-                        b"\x0b\0",
-                        b"\x0b\1\0",
-                    ),
-                    *(b"\4" + b"\xff" * size + b"\7" for size in (2, 4, 8)),
-                    *(b"\5" + struct.pack("<f", each) for each in FLOATS[-3:]),
-                ]
-            )
-        else:
-            data[at + 1 : at + 2] = [random.randrange(random.choice([16, 128]))]
-    path.write_bytes(gzip.compress(data, 1))

@@ -1,12 +1,16 @@
 """Files with valid checksums that once ended in a traceback."""
 
+import gzip
 import json
 from pathlib import Path
 
 import pytest
-from fuzz import campaign, mutation
+from fuzz import apitrace_mutation, campaign, mutation
 
+from gltrace.api import catalog
 from gltrace.errors import TraceError
+from gltrace.importer.convert import import_trace
+from gltrace.importer.parser import Recorded
 from gltrace.trace import container
 from gltrace.trace.formatting import format_call
 from gltrace.trace.reader import Trace
@@ -85,3 +89,17 @@ def test_chunks_that_the_file_does_not_have(tmp_path):
     path = with_index(tmp_path / "t", lambda index: index.update(chunks=chunks, calls=50_000 << 20))
     with pytest.raises(TraceError, match="damaged"):
         Trace(path)
+
+
+@pytest.mark.parametrize("args", [[], *([value] * 16 for value in (-1, b"x"))])
+def test_importing_every_function_with_arguments_of_the_wrong_kind(args, tmp_path):
+    start = [
+        Recorded("eglCreateContext", [1, 1, 0, []], result=7),
+        Recorded("eglMakeCurrent", [1, 2, 2, 7], result=1),
+    ]
+    names = sorted(
+        (name for name in catalog.functions() if name[0] != "@"), key=lambda name: name[:3] in ("egl", "glX")
+    )
+    calls = [*start, *(Recorded(name, args, result=1) for name in names)]
+    (tmp_path / "in").write_bytes(gzip.compress(apitrace_mutation.stream_of(calls)))
+    assert import_trace(tmp_path / "in", tmp_path / "out", use_driver=False).calls > len(names) / 2
