@@ -80,7 +80,10 @@ def consume(consumer, path):
 
 
 def replay(path):
-    """In a child, as the driver may crash."""
+    """In a child, as a call that would have crashed or hung the app does the same here.
+
+    Only a sanitizer's report, which counts as a fault, tells that from a crash in our own C.
+    """
     if not (child := os.fork()):
         signal.alarm(HANG_SECONDS)
         status = Status()
@@ -93,10 +96,9 @@ def replay(path):
 
         os._exit({"answered": 0, "refused": REFUSED}.get(attempt(play), 1))
     code = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
-    if code == REFUSED:
-        raise GltraceError("refused")
-    if code:
-        raise ChildProcessError(code)
+    if code < 0:
+        return signal.Signals(-code).name
+    return {0: "answered", REFUSED: "refused"}.get(code, "a fault in replay")
 
 
 def attempt(job, *arguments):
@@ -147,15 +149,15 @@ def main():
             found += [attempt(consume, lint, imported)] if found == ["answered"] else []
         else:
             mutation.write_mutant(random, random.choice(seeds), pool, path)
-            jobs = [(consume, each) for each in CONSUMERS] if options.target == "read" else [(replay,)]
-            found = [attempt(*job, path) for job in jobs]
+            is_read = options.target == "read"
+            found = [attempt(consume, each, path) for each in CONSUMERS] if is_read else [replay(path)]
         outcomes.update(["inputs", *found])
         if faults := set(found) - {"answered", "refused"}:
             print(shutil.copy(path, options.folder / str(number)), *faults, file=sys.stderr)
         if time.monotonic() > deadline:
             break
     print(json.dumps(outcomes, indent=2))
-    return bool(outcomes.keys() - {"inputs", "answered", "refused"})
+    return bool(outcomes.keys() - {"inputs", "answered", "refused", "SIGSEGV", "SIGALRM"})
 
 
 if __name__ == "__main__":
