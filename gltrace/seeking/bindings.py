@@ -99,6 +99,9 @@ class Bindings:
             context.group.renderbuffers[info.name].is_exposed = True
 
     def import_image(self, call: Call, context: Context) -> None:
+        if "texture" in call.function.positions:
+            context.group.textures[call["texture"]].is_exposed = True
+            return
         target = call["target"]
         (context.renderbuffer if target == gl.RENDERBUFFER else context.texture(target)).is_exposed = True
 

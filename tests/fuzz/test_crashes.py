@@ -2,16 +2,18 @@
 
 import gzip
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 from fuzz import apitrace_mutation, campaign, mutation
 
-from gltrace.api import catalog
+from gltrace.api import catalog, gl
 from gltrace.errors import TraceError
 from gltrace.importer.convert import import_trace
 from gltrace.importer.parser import Recorded
 from gltrace.trace import container
+from gltrace.trace.call import FunctionKind
 from gltrace.trace.formatting import format_call
 from gltrace.trace.reader import Trace
 
@@ -103,3 +105,25 @@ def test_importing_every_function_with_arguments_of_the_wrong_kind(args, tmp_pat
     calls = [*start, *(Recorded(name, args, result=1) for name in names)]
     (tmp_path / "in").write_bytes(gzip.compress(apitrace_mutation.stream_of(calls)))
     assert import_trace(tmp_path / "in", tmp_path / "out", use_driver=False).calls > len(names) / 2
+
+
+@pytest.mark.parametrize(
+    ("enum", "number", "data"),
+    [(gl.TEXTURE_2D, 1, bytes(64)), (gl.FRAMEBUFFER, 0, None)],
+    ids=["ones", "zeros"],
+)
+def test_every_gl_function_suits_its_handlers(enum, number, data, tmp_path):
+    """Handlers are chosen by patterns, which can match a function with other parameters."""
+    records = mutation.records_of(SEED)
+    at = max(at for at, record in enumerate(records) if "draw" in record.function.traits)
+    for name, known in catalog.functions().items():
+        if name.startswith("gl") and not name.startswith("glX"):
+            values = [
+                data if field.type == "data" else enum if field.meaning == "enum" else number
+                for field in known.signature.fields
+            ]
+            function = FunctionKind(known.id, known.signature)
+            records.insert(at, replace(records[at], function=function, values=values))
+    mutation.write_trace(path := tmp_path / "t", records)
+    consume_all(path)
+    assert len(listed(path)) > len(listed(SEED)) + 500
