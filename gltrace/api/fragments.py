@@ -150,6 +150,9 @@ def restored_pointer(entry: Entry, argument: Argument) -> str:
         return f"input_names(executor, {item}, {extent.size}, {kind})"
     if "attribute_list_length" in extent.size:
         return f"input_attribute_list(executor, {item})"
+    if direction == "input" and argument.parameter.element.endswith("64"):
+        # Copied, since a record aligns its items to only four bytes.
+        return f"input_completed(executor, {item}, {extent.size})"
     return f"{direction}_array(executor, {item}, {extent.size})"
 
 
