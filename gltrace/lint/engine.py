@@ -153,7 +153,8 @@ def _looked_for(entries: list[Identity], trace: Trace, settings: Settings) -> It
 def _report(trace: Trace, settings: Settings, progress: Progress | None) -> Report:
     trace.verify()
     if not trace.gl_call_count:
-        raise GltraceError(f"{trace.path} holds no GL call: record an app that draws with OpenGL ES")
+        remedy = "copy or record it again" if trace.cut_short else "record an app that draws with OpenGL ES"
+        raise GltraceError(f"{trace.path} holds no GL call: {remedy}")
     settings.frames.below(len(trace.all_frames), "frame")
     measurements = _measurements(trace, settings)
     model = Model(trace)

@@ -8,6 +8,7 @@ WARM_UP_FRAMES = 2
 # A change counts only if the longer frame takes this many times the shorter.
 MIN_RATIO = 1.5
 MIN_JUMPS = 4
+MIN_FRAMES = 10  # with fewer, a busy machine would pass for an erratic app
 
 
 class UnevenFrameRate(Rule):
@@ -35,6 +36,7 @@ class UnevenFrameRate(Rule):
     ## Left alone
 
     - The first frames, a rare hitch, and a change from one steady rate to another.
+    - A trace of fewer than twelve frames.
     - Pauses, as when loading or waiting for input.
     - Apps that never swap, or that swap several surfaces.
     """
@@ -60,7 +62,7 @@ class UnevenFrameRate(Rule):
             and max(time, before) >= MIN_RATIO * min(time, before)
         }
         is_erratic = len(self._jumps) >= max(MIN_JUMPS, self.min_share * len(self._times))
-        if is_erratic and trace.index.frames_end_at != "finish":
+        if is_erratic and len(self._times) >= MIN_FRAMES and trace.index.frames_end_at != "finish":
             self.model.on(FrameEnd, self.check)
 
     def check(self, event: FrameEnd) -> None:

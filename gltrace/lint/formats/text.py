@@ -69,7 +69,7 @@ def _lines(reports: Sequence[Report], console: Console) -> Iterator[Text]:
                 yield from _finding(finding, console)
         yield from _summary(report)
     findings = [finding for report in reports for finding in report.findings]
-    if any(finding.location.module and not finding.location.file for finding in findings):
+    if any(each.location.module for each in findings) and not any(each.location.file for each in findings):
         yield Text("For source lines, build with -g and record again.", "dim")
     if findings:
         yield Text(f"To learn more about a rule: gltrace rule {findings[0].rule}", "dim")
