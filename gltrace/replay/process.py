@@ -25,6 +25,8 @@ from gltrace.trace.reader import Trace
 
 PATIENCE_VARIABLE = "GLTRACE_REPLAY_TIMEOUT"
 DEFAULT_PATIENCE = 60.0
+MEMORY_VARIABLE = "GLTRACE_REPLAY_MEMORY"
+MEBIBYTE = 1 << 20
 POLL_SECONDS = 0.1
 
 
@@ -34,7 +36,8 @@ class Cancelled(Exception):
 
 class WorkerProcess:
     def __init__(self, trace: Path, patience: float | None) -> None:
-        self._patience = patience or _configured_patience()
+        self._patience = patience or _configured(PATIENCE_VARIABLE, DEFAULT_PATIENCE, "seconds")
+        self._most_mebibytes = _configured(MEMORY_VARIABLE, _default_mebibytes(), "MiB")
         self._trace = trace
         self._serial = 0
         self._connection, theirs = Pipe()
@@ -116,6 +119,7 @@ class WorkerProcess:
             # Capped, because time spent suspended is not the driver's.
             still_for = still_for + min(now - looked_at, 1) if sign == last_sign else 0
             last_sign, looked_at = sign, now
+            self._check_memory()
             if status.heartbeat and still_for > self._patience:
                 self._kill()
                 raise ReplayError(
@@ -123,6 +127,19 @@ class WorkerProcess:
                     f"if it is only slow, set {PATIENCE_VARIABLE} to more seconds"
                 )
         raise Cancelled
+
+    def _check_memory(self) -> None:
+        """A few calls can ask for any amount. A limit on address space would trip up GPU drivers."""
+        try:
+            pages = int(Path(f"/proc/{self._process.pid}/statm").read_text().split()[1])
+        except OSError:
+            return
+        if pages * os.sysconf("SC_PAGE_SIZE") > self._most_mebibytes * MEBIBYTE:
+            self._kill()
+            raise ReplayError(
+                f"the replay took over {self._most_mebibytes:,.0f} MiB {self._whereabouts()}: "
+                f"if the app needs that much, set {MEMORY_VARIABLE} to more MiB"
+            )
 
     def _receive(self) -> Reply:
         try:
@@ -156,11 +173,15 @@ class WorkerProcess:
         return f"in {call}" if self._status.executing else f"while reading back after {call}"
 
 
-def _configured_patience() -> float:
-    text = os.environ.get(PATIENCE_VARIABLE)
+def _default_mebibytes() -> float:
+    return max(2048, os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") / MEBIBYTE / 2)
+
+
+def _configured(variable: str, default: float, unit: str) -> float:
+    text = os.environ.get(variable)
     if not text:
-        return DEFAULT_PATIENCE
+        return default
     with contextlib.suppress(ValueError):
         if float(text) > 0:
             return float(text)
-    raise GltraceError(f"{PATIENCE_VARIABLE} is {text!r}: set it to a number of seconds above 0")
+    raise GltraceError(f"{variable} is {text!r}: set it to a number of {unit} above 0")

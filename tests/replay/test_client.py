@@ -9,10 +9,12 @@ from pathlib import Path
 
 import pytest
 from harness import compile_c, run
+from msgspec import structs
 
 from gltrace.errors import GltraceError, ReplayError
 from gltrace.replay.client import Cancelled, Replayer
 from gltrace.trace.reader import Trace
+from gltrace.trace.rewrite import rewrite
 
 STEPS = (
     "FRAMES(3) { glClearColor(frame / 5., 0, 0, 1); glClear(GL_COLOR_BUFFER_BIT); } glHint(0, 0); glFlush();"
@@ -108,3 +110,22 @@ Replayer({str(trace)!r}).play(progress=tell)
     assert loaded == "False\n"
     assert select.select([worker], [], [], 60)[0]
     os.close(worker)
+
+
+def test_a_trace_that_asks_for_endless_memory_is_stopped(record_c, tmp_path, monkeypatch):
+    small = record_c("""
+        for (int i = 0; i < 60; i++) {
+            new_framebuffer(0);
+            attach_renderbuffer(GL_COLOR_ATTACHMENT0, GL_RGBA8, 0);
+            glClear(GL_COLOR_BUFFER_BIT);
+            glFinish();
+        }""")
+    with Trace(small) as source:
+        grown = (
+            structs.replace(each, args=(*each.args[:3], 4096, 4096)) if "Storage" in each.name else each
+            for each in source.records()
+        )
+        rewrite(source, tmp_path / "huge.gltrace", grown)
+    monkeypatch.setenv("GLTRACE_REPLAY_MEMORY", "500")
+    with Replayer(tmp_path / "huge.gltrace") as replayer, pytest.raises(ReplayError, match="over 500 MiB"):
+        replayer.play()
