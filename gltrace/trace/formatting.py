@@ -2,6 +2,7 @@
 
 import math
 import struct
+from functools import lru_cache
 from typing import Any
 
 from gltrace.api import catalog
@@ -17,6 +18,7 @@ _ENUM_VALUED = ("glTexParameter", "glSamplerParameter", "glTexEnv", "glTexGen", 
 _NUMERIC_WORDS = ("LOD", "LEVEL", "ANISOTROPY", "SCALE", "COLOR", "RECT", "DENSITY", "START", "END")
 
 
+@lru_cache(maxsize=4096)
 def _shortest_float(value: float) -> float | str:
     """The fewest digits that give the same 32-bit float. JSON has no word for the non-finite ones."""
     if not math.isfinite(value):
@@ -45,7 +47,7 @@ def _scalar(call: Call, parameter: Parameter, value: Any) -> Any:
     if isinstance(value, float):
         return (
             value
-            if "f64" in (parameter.type, parameter.element) and math.isfinite(value)
+            if not value or ("f64" in (parameter.type, parameter.element) and math.isfinite(value))
             else _shortest_float(value)
         )
     if meaning == "enum":

@@ -12,6 +12,8 @@ from gltrace.trace.call import Call
 from gltrace.trace.formatting import format_call, json_arguments, json_result
 from gltrace.trace.reader import Trace
 
+_REMEMBERED_TEXTS = 10_000
+
 
 def selected_spans(trace: Trace, frames: Ranges, calls: Ranges) -> Iterator[range]:
     """The calls that are in both."""
@@ -44,15 +46,28 @@ class Listing:
         self._pattern = pattern
         self._comment = cache(self._comment_for)
         self._frame = -1
+        self._texts: dict[object, str] = {}
 
     def _comment_for(self, site: int, context: int, thread: int) -> str:
         place = printable(str(self._trace.location(site)).rpartition("/")[2])
         whose = f", context {context}, thread {thread}" if len(self._trace.contexts) > 1 or thread else ""
         return f"  // {place}{whose}"
 
+    def _text(self, call: Call) -> str:
+        """Most calls have been seen before. Labels change over time, and 0.0 equals -0.0."""
+        labels = self._trace.labels
+        if labels.of_arguments(call):
+            return format_call(call, labels)
+        key = call.function, call.args, call.result, 0 in call.args and repr(call.args)
+        if not (text := self._texts.get(key)):
+            if len(self._texts) > _REMEMBERED_TEXTS:
+                self._texts.clear()
+            text = self._texts[key] = format_call(call)
+        return text
+
     def text_lines(self, span: range) -> Iterator[str]:
         for call in self._trace.calls(span.start, span.stop):
-            text = format_call(call, self._trace.labels)
+            text = self._text(call)
             if self._pattern and not self._pattern.search(text):
                 continue
             if call.frame != self._frame and not self._pattern:
