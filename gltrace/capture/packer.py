@@ -87,22 +87,23 @@ class Packer:
 
     def pump(self) -> int:
         """Returns how many bytes it moved."""
-        ring, moved = self._ring, [0]
+        ring, moved = self._ring, 0
         if ring is None:
             return 0
 
         def drain() -> None:
+            nonlocal moved
             self._writer.hurry = time.monotonic() - self._caught_up_at > _HURRY_SECONDS
-            moved.append(ring.drain(self._writer))
+            moved = ring.drain(self._writer)
             self._resolver.work_ahead(self._writer.sites)
 
         self._attempt(drain)
-        if not moved[-1]:
+        if not moved:
             self._caught_up_at = time.monotonic()
         if time.monotonic() - self._flushed_at > _FLUSH_SECONDS:
             self._flushed_at = time.monotonic()
             self._attempt(lambda: self._writer.flush())
-        return ring.discard() if self._failure else moved[-1]
+        return ring.discard() if self._failure else moved
 
     def detach(self) -> None:
         """Takes the last records. A process that still runs finds that nobody listens, and runs on."""

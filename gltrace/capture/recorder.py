@@ -53,7 +53,7 @@ class _Recorder:
         self.listener.listen(128)
         self.listener.setblocking(False)
         self.packers: list[Packer] = []
-        self.apps: list[subprocess.Popen[bytes]] = []
+        self.app: subprocess.Popen[bytes] | None = None
         self.deadline: float | None = None
         self.timed_out = False
 
@@ -93,25 +93,25 @@ class _Recorder:
                     os.close(descriptor)
         return True
 
-    def started(self, process: int | str) -> bool:
+    def started(self, process: int) -> bool:
         try:
             return self.name.encode() in Path(f"/proc/{process}/environ").read_bytes()
         except OSError:
             return False
 
-    def has_descendants(self) -> bool:
-        return any(self.started(entry.name) for entry in Path("/proc").iterdir() if entry.name.isdigit())
+    def descendants(self) -> Iterator[int]:
+        processes = (int(entry.name) for entry in Path("/proc").iterdir() if entry.name.isdigit())
+        return filter(self.started, processes)
 
     def kill(self) -> None:
         """Ends the command and whatever it started."""
-        for app in self.apps:
-            app.kill()
-        for entry in Path("/proc").iterdir():
-            if entry.name.isdigit() and self.started(entry.name):
-                with suppress(OSError):
-                    os.kill(int(entry.name), signal.SIGKILL)
-        for app in self.apps:
-            app.wait()
+        if self.app:
+            self.app.kill()
+        for process in self.descendants():
+            with suppress(OSError):
+                os.kill(process, signal.SIGKILL)
+        if self.app:
+            self.app.wait()
 
     def pump(self) -> None:
         """One round of work, or a short wait for some."""
@@ -149,7 +149,7 @@ class _Recorder:
             pass
         # A launcher may have left the app in the background, before or after its first call.
         deadline, seen = time.monotonic() + _LAUNCHER_GRACE_SECONDS, signals.count
-        while not self.packers and time.monotonic() < deadline and self.has_descendants():
+        while not self.packers and time.monotonic() < deadline and any(self.descendants()):
             self.pump()
         while self.is_recording() and signals.count == seen and not self.timed_out:
             self.pump()
@@ -184,15 +184,14 @@ def record(
     output.check_writable(path, command, directory)
     recorder = _Recorder(command, path, replace, directory)
     recorder.deadline = None if timeout is None else time.monotonic() + timeout
-    apps = recorder.apps
     signals = SignalRelay()
     with launch.preloadable_shim() as shim, signals if takes_signals else recorder.ending_with_caller():
         with recorder.listener:
             variables = launch.environment(
                 launch.own_environment() if variables is None else variables, shim, recorder.name, options
             )
-            apps.append(launch.start(command, variables, directory))
-            status = recorder.follow(apps[0], signals)
+            app = recorder.app = launch.start(command, variables, directory)
+            status = recorder.follow(app, signals)
         if not recorder.packers and replace:
-            recorder.new_packer(None, apps[0].pid).finish(status)
+            recorder.new_packer(None, app.pid).finish(status)
         return Recording(status, [packer.finish(status) for packer in recorder.packers], recorder.timed_out)
